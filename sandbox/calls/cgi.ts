@@ -1,0 +1,1 @@
+export type CgiCalls = Record<never, never>;

@@ -1,0 +1,1 @@
+export type LanguageCalls = Record<never, never>;

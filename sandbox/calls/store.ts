@@ -1,0 +1,1 @@
+export type StoreCalls = Record<never, never>;

@@ -1,0 +1,1 @@
+export type SystemCalls = Record<never, never>;

@@ -1,0 +1,1 @@
+export type WebCalls = Record<never, never>;

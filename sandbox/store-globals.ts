@@ -1,0 +1,3 @@
+import type { Globals } from "./api.js";
+
+export const storeGlobals: Globals = {};

@@ -1,0 +1,30 @@
+/** A place in a file as its author saved it. Lines and columns count from 1. */
+export interface Origin {
+  file: string;
+  line: number;
+}
+
+/** `page` runs in the global scope; `module` and `template` are function bodies, for `require` and `render`. */
+export type SourceKind = "page" | "module" | "template";
+
+/** Plain JavaScript, without `import` or `export`. */
+export interface Source {
+  code: string;
+  /** Where each line of `code` came from; left out when they are the file's own lines. */
+  origins?: Origin[];
+}
+
+/** Reads a file as text, and notes that the script is out of date once the file changes. */
+export type ReadText = (file: string) => string;
+
+/** A file that does not compile. */
+export class SourceError extends SyntaxError {
+  constructor(
+    readonly reason: string,
+    readonly file: string,
+    readonly line: number,
+    readonly column: number,
+  ) {
+    super(`${reason} (${file}:${line}:${column})`);
+  }
+}

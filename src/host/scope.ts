@@ -1,0 +1,102 @@
+import type { Fields, Level } from "../log/log.js";
+import type { Settings } from "../settings/settings.js";
+
+/** Ends the request with this status. A page cannot catch it; the message goes to the log, and to the visitor below 500. */
+export class HttpError extends Error {
+  constructor(
+    readonly status: number,
+    message: string,
+  ) {
+    super(message);
+  }
+}
+
+/** Something that a request holds. It is made on first use, and closed however the page ends. */
+export interface Resource {
+  /** Runs before the response ends, after an error too; a throw is a page error. `Server.finish` makes it run twice. */
+  commit?(): void;
+  /** Runs once, after the response has ended. */
+  close(): void;
+}
+
+export type ResourceKind<Held extends Resource> = new (request: RequestScope) => Held;
+
+/** CGI variables. Values are byte strings: one character a byte, as latin1 reads them. */
+export interface Variables {
+  get(name: string): string | undefined;
+  entries(): [name: string, value: string][];
+}
+
+export interface Upload {
+  name: string;
+  filename: string;
+  tmpfile: string;
+  type: string;
+  encoding: string;
+  size: number;
+}
+
+export interface RequestBody {
+  /** The bytes of a body that is not multipart. */
+  readonly bytes: Buffer;
+  /** The decoded fields of a multipart body; `null` for any other. */
+  readonly fields: [name: string, value: string][] | null;
+  readonly uploads: Upload[];
+  /** Deletes the uploads that the page did not move. */
+  discard(): void;
+}
+
+export interface Reply {
+  readonly headersSent: boolean;
+  /** `Content-Type`, `Content-Length`, `Location` and `Status` replace an earlier one, as any does with `replace`. */
+  addHeader(name: string, value: string, replace?: boolean): void;
+  /** Gives the bytes written. A `Uint8Array` is never transcoded. */
+  write(data: string | Uint8Array): number;
+  /** Sends what is buffered, so that it reaches the client now. */
+  flush(): void;
+  setBlockSize(bytes: number): void;
+}
+
+export interface Deadline {
+  /** From now; 0 lifts the limit. */
+  set(seconds: number): void;
+  /** `Infinity` without a limit. A blocking call waits at most this long, then calls `check`. */
+  remainingMs(): number;
+  /** Throws the `HttpError` for a page whose time is up. */
+  check(): void;
+}
+
+/** One request, as the functions behind the page API see it. */
+export interface RequestScope {
+  readonly settings: Settings;
+  /** With `SCRIPT_FILENAME`, `SCRIPT_NAME` and `PATH_INFO` put right, and trusted proxies applied. */
+  readonly variables: Variables;
+  readonly body: RequestBody;
+  readonly reply: Reply;
+  readonly deadline: Deadline;
+  /** The page's path, then its command-line arguments. */
+  readonly argv: readonly string[];
+  /** The requests of this process, with this one. */
+  readonly serial: number;
+  cwd: string;
+  errno: number;
+  /** The one resource of that kind in this request. */
+  own<Held extends Resource>(kind: ResourceKind<Held>): Held;
+  /** Logs with the page's name. */
+  log(level: Level, message: string, fields?: Fields): void;
+  /** `file:line` of the innermost page code in a stack from the sandbox. */
+  locate(stack: string): string;
+  /** Commits the resources and completes the response; the page goes on. */
+  finish(): void;
+  /** Has this worker replaced after the request. */
+  retireWorker(): void;
+  /** Process groups that must die if this worker is killed. */
+  setChildren(groups: readonly number[]): void;
+}
+
+/** The host's side of a group of calls from the sandbox. */
+export type Implementation<Calls> = {
+  [Name in keyof Calls]: Calls[Name] extends (...args: infer Args) => infer Result
+    ? (request: RequestScope, ...args: Args) => Result
+    : never;
+};

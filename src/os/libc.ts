@@ -1,0 +1,34 @@
+import { constants } from "node:os";
+import { getSystemErrorName } from "node:util";
+import koffi from "koffi";
+
+export const errnos = constants.errno;
+/** The macOS values beside the Linux ones are untested. */
+export const isMac = process.platform === "darwin";
+
+const libc = koffi.load(null);
+
+/** Binds a C function on its first call, so that one which this system lacks fails only when used. */
+export function cFunction<Call extends (...args: never[]) => unknown>(declaration: string): Call {
+  let bound: ((...args: unknown[]) => unknown) | undefined;
+  return ((...args: unknown[]) => {
+    bound ??= libc.func(declaration);
+    return bound(...args);
+  }) as unknown as Call;
+}
+
+/** The errno of the last C call. */
+export function errno(): number {
+  return koffi.errno();
+}
+
+export const strerror = cFunction<(code: number) => string>("const char *strerror(int)");
+
+/** The errno of the last C call, in the shape of Node's own system errors. */
+export function systemError(syscall: string, code: number = errno()): NodeJS.ErrnoException {
+  return Object.assign(new Error(`${syscall}: ${strerror(code)}`), {
+    errno: -code,
+    code: getSystemErrorName(-code),
+    syscall,
+  });
+}
