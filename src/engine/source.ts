@@ -28,3 +28,6 @@ export class SourceError extends SyntaxError {
     super(`${reason} (${file}:${line}:${column})`);
   }
 }
+
+/** What ends a line, as V8 and acorn count them. */
+export const LINE_BREAK = /\r\n|[\n\r\u2028\u2029]/;

@@ -1,0 +1,62 @@
+// What `dev` shows of a failure.
+import { readFileSync } from "node:fs";
+import type { Failure, Frame } from "../engine/failure.js";
+import { LINE_BREAK } from "../engine/source.js";
+import type { Variables } from "../host/scope.js";
+import type { Settings } from "../settings/settings.js";
+import { decodeTextFile } from "../text/charset.js";
+
+const LINES_AROUND = 5;
+/** A minified package is one enormous line. */
+const LONGEST_LINE = 300;
+
+export function escapeHtml(text: string): string {
+  return text.replace(/[&<>"']/g, (character) => `&#${character.charCodeAt(0)};`);
+}
+
+export function describeFailure(failure: Failure, variables: Variables, settings: Settings): string {
+  // The fault is more often in the call to a package than in the package.
+  const ownFrame = failure.frames.find((frame) => !frame.file.includes("/node_modules/")) ?? failure.frames[0];
+  return [
+    `<h1>${escapeHtml(failure.message)}</h1>`,
+    failure.hint ? `<p class="hint">${escapeHtml(failure.hint)}</p>` : "",
+    ...failure.frames.map((frame) => describeFrame(frame, frame === ownFrame, settings)),
+    describeRequest(variables),
+    "<footer>These details are shown because the <code>dev</code> setting is on.</footer>",
+  ].join("\n");
+}
+
+function describeFrame(frame: Frame, isOpen: boolean, { root, charset }: Settings): string {
+  const file = frame.file.startsWith(`${root}/`) ? frame.file.slice(root.length + 1) : frame.file;
+  const place = `<code title="${escapeHtml(frame.file)}">${escapeHtml(file)}:${frame.line}</code>`;
+  const name = frame.name ? ` <span class="name">in <code>${escapeHtml(frame.name)}</code></span>` : "";
+  return `<details${isOpen ? " open" : ""}><summary>${place}${name}</summary>${excerpt(frame, charset)}</details>`;
+}
+
+function excerpt({ file, line }: Frame, charset: string): string {
+  let lines: string[];
+  try {
+    lines = decodeTextFile(readFileSync(file), charset).trimEnd().split(LINE_BREAK);
+  } catch {
+    return "<p>The source cannot be read.</p>";
+  }
+  const first = Math.max(1, line - LINES_AROUND);
+  const rows = lines.slice(first - 1, line + LINES_AROUND).map((text, index) => {
+    const tag = first + index === line ? "mark" : "span";
+    const shown = text.length > LONGEST_LINE ? `${text.slice(0, LONGEST_LINE)}…` : text;
+    return `<${tag} data-line="${first + index}">${escapeHtml(shown)}\n</${tag}>`;
+  });
+  return `<pre>${rows.join("")}</pre>`;
+}
+
+function describeRequest(variables: Variables): string {
+  const shown = (bytes = ""): string => escapeHtml(Buffer.from(bytes, "latin1").toString());
+  const rows = variables
+    .entries()
+    .filter(([, value]) => value !== "")
+    .sort(([a], [b]) => (a < b ? -1 : 1))
+    .map(([name, value]) => `<tr><th>${shown(name)}</th><td>${shown(value)}</td></tr>`);
+  return `<h2>Request</h2>
+<p><code>${shown(variables.get("REQUEST_METHOD"))} ${shown(variables.get("REQUEST_URI"))}</code></p>
+<table>${rows.join("\n")}</table>`;
+}
