@@ -1,0 +1,20 @@
+import { isAscii } from "node:buffer";
+import { HttpError } from "../../host/scope.js";
+import { canonicalCharset, decodeText, isWideCharset } from "../../text/charset.js";
+import type { HeaderValue } from "../../text/header-value.js";
+import { excerpt } from "./limits.js";
+
+/** Decodes by a client's label. One that is unknown matters only where there is more than ASCII to misread. */
+export function decodeDeclared(bytes: Buffer, label: string): string {
+  const charset = canonicalCharset(label);
+  if (charset !== null) return decodeText(bytes, charset);
+  if (isAscii(bytes)) return bytes.toString();
+  throw new HttpError(415, `The request declares the unknown charset ${excerpt(label)}. Send it as UTF-8.`);
+}
+
+/** The charset of a form. UTF-16 cannot be one, and means UTF-8 as it does to a browser. */
+export function formCharset(type: HeaderValue, siteCharset: string): string {
+  const label = type.parameters.get("charset") || siteCharset;
+  const charset = canonicalCharset(label) ?? label;
+  return isWideCharset(charset) ? "utf-8" : charset;
+}

@@ -1,0 +1,78 @@
+import { DEFAULT_SEPARATORS } from "../../../sandbox/form.js";
+import { HttpError, type RequestBody, type Variables } from "../../host/scope.js";
+import type { Settings } from "../../settings/settings.js";
+import { type HeaderValue, parseHeaderValue } from "../../text/header-value.js";
+import { ByteQueue } from "./byte-queue.js";
+import { checkLimit, excerpt } from "./limits.js";
+import { MultipartBody } from "./multipart.js";
+import type { ReadChunk } from "./multipart-scanner.js";
+import { splitBody, URLENCODED } from "./urlencoded.js";
+
+function bodyOf(bytes: Buffer): RequestBody {
+  return { bytes, fields: null, uploads: [], discard() {} };
+}
+
+export const NO_BODY: RequestBody = bodyOf(Buffer.alloc(0));
+
+export function bodyType(variables: Variables): HeaderValue {
+  return parseHeaderValue(variables.get("CONTENT_TYPE") ?? "");
+}
+
+/** 0 where the length is not known: web servers that stream a chunked body leave it out, or empty, or 0. */
+function declaredLength(variables: Variables): number {
+  const length = variables.get("CONTENT_LENGTH");
+  if (!length) return 0;
+  if (!/^\d+$/.test(length)) throw new HttpError(400, `The Content-Length ${excerpt(length)} is not a number.`);
+  return Number(length);
+}
+
+/** Holds the body to its declared length and to `max-body`. `first` is a chunk that was read already. */
+function measured(read: ReadChunk, first: Buffer | null, declared: number, settings: Settings): ReadChunk {
+  let pending = first;
+  let received = 0;
+  let hasEnded = false;
+  return () => {
+    if (hasEnded) return null;
+    const chunk = pending ?? read();
+    pending = null;
+    hasEnded = chunk === null;
+    received += chunk?.length ?? 0;
+    if (declared > 0 && received > declared) {
+      throw new HttpError(400, `The request body is longer than its Content-Length of ${declared} bytes.`);
+    }
+    if (hasEnded && received < declared) {
+      throw new HttpError(400, `The request body was cut off after ${received} of ${declared} bytes.`);
+    }
+    checkLimit(settings, "maxBody", received);
+    return chunk;
+  };
+}
+
+function readWhole(read: ReadChunk, declared: number, settings: Settings): Buffer {
+  checkLimit(settings, "maxForm", declared);
+  const queue = new ByteQueue(declared);
+  for (let chunk = read(); chunk !== null; chunk = read()) {
+    checkLimit(settings, "maxForm", queue.bytes.length + chunk.length);
+    queue.append(chunk);
+  }
+  return queue.bytes;
+}
+
+/**
+ * Reads the whole body, so that no page runs on half a form. A chunk need be valid only until the next `read`.
+ * An `HttpError` may come before the end was read.
+ */
+export function readBody(read: ReadChunk, variables: Variables, settings: Settings): RequestBody {
+  const declared = declaredLength(variables);
+  checkLimit(settings, "maxBody", declared);
+  const first = declared === 0 ? read() : null;
+  if (declared === 0 && first === null) return NO_BODY;
+
+  const next = measured(read, first, declared, settings);
+  const type = bodyType(variables);
+  if (type.kind === "multipart/form-data") return new MultipartBody(next, type, settings);
+  const bytes = readWhole(next, declared, settings);
+  // A field takes two bytes with its separator, so most forms are too short to need counting.
+  if (type.kind === URLENCODED && bytes.length > 2 * settings.maxFields) splitBody(bytes, DEFAULT_SEPARATORS, settings);
+  return bodyOf(bytes);
+}

@@ -1,0 +1,130 @@
+import { isAscii, isUtf8 } from "node:buffer";
+import type Iconv from "iconv-lite";
+import { lazyPackage } from "../os/lazy.js";
+import { asBuffer, bytesToText, textToBytes } from "./bytes.js";
+import { parseHeaderValue } from "./header-value.js";
+
+// Node's own TextDecoder cannot encode, and in Node 20 it reads windows-1252 as ISO 8859-1.
+const iconv = lazyPackage<typeof Iconv>("iconv-lite");
+
+/** Names in common use that the WHATWG Encoding Standard lacks, and then those of its names that iconv-lite lacks. */
+const ALIASES = new Map([
+  ["latin-1", "windows-1252"],
+  ["cp932", "shift_jis"],
+  ["cp936", "gbk"],
+  ["cp949", "euc-kr"],
+  ["cp950", "big5"],
+  ["iso-8859-8-i", "iso-8859-8"],
+]);
+const CODE_PAGE = /^(?:cp|ibm)\d+$/;
+const knownLabels = new Map([
+  ["utf-8", "utf-8"],
+  ["utf8", "utf-8"],
+]);
+
+function standardName(label: string): string | null {
+  try {
+    return new TextDecoder(label).encoding;
+  } catch {
+    return CODE_PAGE.test(label) ? label : null;
+  }
+}
+
+/** The name that browsers know a charset by, so `latin1` is `windows-1252`. `null` for one that we cannot convert. */
+export function canonicalCharset(label: string): string | null {
+  const key = label.trim().toLowerCase();
+  const known = knownLabels.get(key);
+  if (known !== undefined) return known;
+  const name = ALIASES.get(key) ?? standardName(key);
+  if (name === null || !iconv().encodingExists(name)) return null;
+  knownLabels.set(key, name);
+  return name;
+}
+
+/** Whether ASCII text has other bytes in this charset, which rules it out for URLs, forms and headers. */
+export function isWideCharset(charset: string): boolean {
+  return charset.startsWith("utf-16");
+}
+
+/** Bytes that the charset does not allow become U+FFFD, and a byte-order mark is kept. */
+export function decodeText(bytes: Uint8Array, charset: string): string {
+  const buffer = asBuffer(bytes);
+  if (charset === "utf-8" || (!isWideCharset(charset) && isAscii(buffer))) return buffer.toString();
+  return iconv().decode(buffer, charset, { stripBOM: false });
+}
+
+/** For text that does not say what it is in: UTF-8 if it is valid as that, else the older charset. */
+export function decodeUnlabelled(bytes: Uint8Array, charset: string): string {
+  if (isUtf8(bytes)) return decodeText(bytes, "utf-8");
+  return decodeText(bytes, charset === "utf-8" ? "windows-1252" : charset);
+}
+
+/** Patterns for a file's first four bytes in hex: a byte-order mark, or else the zero bytes of ASCII in UTF-16. */
+const WIDE_FILE_STARTS: [start: RegExp, charset: string][] = [
+  [/^fffe0000/, "utf-32le"],
+  [/^0000feff/, "utf-32be"],
+  [/^fffe|^..00..00/, "utf-16le"],
+  [/^feff|^00..00../, "utf-16be"],
+];
+
+function decodeFile(bytes: Buffer, charset: string): string {
+  const start = bytes.toString("hex", 0, 4);
+  if (start.startsWith("efbbbf")) return bytesToText(bytes);
+  const wide = WIDE_FILE_STARTS.find(([pattern]) => pattern.test(start));
+  return wide ? iconv().decode(bytes, wide[1]) : decodeUnlabelled(bytes, charset);
+}
+
+/** A file's text, the same however an editor saved it: no byte-order mark, no DOS end mark, and LF line ends. */
+export function decodeTextFile(bytes: Uint8Array, charset: string): string {
+  const text = decodeFile(asBuffer(bytes), charset)
+    .replace(/^\uFEFF+/, "")
+    .replace(/\r\n?/g, "\n");
+  return text.endsWith("\x1a") ? text.slice(0, -1) : text;
+}
+
+const NOT_ASCII = /[^\0-\x7f]/gu;
+const RAW_BYTES = /([\udc80-\udcff]+)/u;
+const QUESTION_MARK = 0x3f;
+const [UNTRIED, PRESENT, ABSENT] = [0, 1, 2];
+const repertoires = new Map<string, Uint8Array>();
+
+/** iconv-lite writes `?` for a character that a charset lacks, and has no other way to tell. */
+function replaceAbsent(text: string, charset: string, markup: boolean): string {
+  const repertoire = repertoires.get(charset) ?? new Uint8Array(0x110000);
+  repertoires.set(charset, repertoire);
+  return text.replace(NOT_ASCII, (character) => {
+    const point = character.codePointAt(0) as number;
+    if (repertoire[point] === UNTRIED) {
+      // Its single-byte tables use U+FFFD for their gaps, so that one would come out as an unassigned byte.
+      const isAbsent = point === 0xfffd || iconv().encode(character, charset)[0] === QUESTION_MARK;
+      repertoire[point] = isAbsent ? ABSENT : PRESENT;
+    }
+    if (repertoire[point] === PRESENT) return character;
+    return markup ? `&#${point};` : "?";
+  });
+}
+
+/** U+DC80 to U+DCFF become raw bytes. A character that the charset lacks is `&#8364;` in `markup`, else `?`. */
+export function encodeText(text: string, charset: string, markup = false): Buffer {
+  if (charset === "utf-8") return textToBytes(text);
+  const encode = (run: string): Buffer =>
+    iconv().encode(isWideCharset(charset) ? run : replaceAbsent(run, charset, markup), charset);
+  if (text.isWellFormed()) return encode(text);
+  const runs = text.split(RAW_BYTES);
+  return Buffer.concat(runs.map((run, index) => (index % 2 ? textToBytes(run) : encode(run.toWellFormed()))));
+}
+
+const TEXT_TYPE = /^text\/|^application\/(?:(?:x-)?javascript|(?:[^+]*\+)?xml|x-www-form-urlencoded)$/;
+/** Text that its readers take for UTF-8 unless they are told otherwise, whatever the site's charset. */
+const UTF8_TYPE = /[/+]json$|^image\/svg\+xml$|^text\/event-stream$/;
+
+/** The charset that a body of this type is to be converted to or from; `null` for UTF-8 and for all that is not text. */
+export function responseCharset(contentType: string, siteCharset: string): string | null {
+  if (siteCharset === "utf-8" && contentType.endsWith("; charset=utf-8")) return null;
+  const { kind, parameters } = parseHeaderValue(contentType);
+  const isUtf8ByDefault = UTF8_TYPE.test(kind);
+  if (!isUtf8ByDefault && !TEXT_TYPE.test(kind)) return null;
+  const label = parameters.get("charset") || (isUtf8ByDefault ? "utf-8" : siteCharset);
+  const charset = canonicalCharset(label);
+  return charset === "utf-8" ? null : charset;
+}
