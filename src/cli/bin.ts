@@ -1,0 +1,19 @@
+#!/usr/bin/env node
+// An old Node must be able to parse this file to print its message, so it has no static import and no top-level await.
+const [major, minor] = process.versions.node.split(".").map(Number);
+
+function refuse(message: string): void {
+  process.stderr.write(`jsfpm: ${message}\n`);
+  process.exitCode = 1;
+}
+
+if (major < 20 || major === 21 || (major === 20 && minor < 19) || (major === 22 && minor < 12)) {
+  refuse(
+    `Node ${process.versions.node} is not supported.\n` +
+      "Install Node 24 or 22 (22.12 or later; 20.19 also works) from https://nodejs.org, then install jsfpm again.",
+  );
+} else if (process.platform === "win32") {
+  refuse("Windows is not supported.\nInstall WSL (wsl --install), then Node and jsfpm inside it.");
+} else {
+  import("./main.js").then(({ main }) => main(process.argv.slice(2)));
+}

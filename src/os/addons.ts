@@ -1,0 +1,40 @@
+// The native packages, which a missing compiler or a change of Node can leave unusable.
+import { createRequire } from "node:module";
+import { UserError } from "../log/user-error.js";
+
+const require = createRequire(import.meta.url);
+const nodeMajor = Number.parseInt(process.versions.node, 10);
+
+/** The alias, in package.json, of the newest isolated-vm that this Node can run. */
+export const ISOLATED_VM_PACKAGE = `isolated-vm-${nodeMajor >= 24 ? 7 : nodeMajor >= 22 ? 6 : 5}`;
+
+const PROBES: Record<string, () => unknown> = {
+  koffi: () => require("koffi"),
+  [ISOLATED_VM_PACKAGE]: () => require(ISOLATED_VM_PACKAGE),
+  // Its native half is only loaded by the first database.
+  "better-sqlite3": () => new (require("better-sqlite3"))(":memory:").close(),
+};
+
+function explain(name: string, error: unknown): string {
+  const reason = (error as Error).message;
+  const cause = /NODE_MODULE_VERSION|undefined symbol|did not self-register/.test(reason)
+    ? "was compiled for another version of Node"
+    : `is missing or was not compiled (${reason.split("\n")[0]})`;
+  return [
+    `${name.replace(/-\d$/, "")} ${cause}.`,
+    "Install a C++ compiler, make and Python 3 (on Debian and Ubuntu: apt install g++ make python3).",
+    `Then install jsfpm again with Node ${nodeMajor}; in a clone, delete node_modules and run npm start.`,
+    "If npm skips install scripts, give it --allow-scripts=isolated-vm,better-sqlite3,koffi.",
+  ].join("\n");
+}
+
+/** Loads each of them, and throws a `UserError` that says what to install if one fails. */
+export function checkAddons(): void {
+  for (const [name, probe] of Object.entries(PROBES)) {
+    try {
+      probe();
+    } catch (error) {
+      throw new UserError(explain(name, error));
+    }
+  }
+}

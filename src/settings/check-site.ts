@@ -1,0 +1,40 @@
+// Checks settings against the disk, before a site is served.
+import { accessSync, constants, existsSync, realpathSync, statSync } from "node:fs";
+import { basename, dirname, join, relative } from "node:path";
+import { UserError } from "../log/user-error.js";
+import { describeError } from "../os/system-error.js";
+import type { Settings } from "./settings.js";
+
+/** Follows the symlinks of a path whose last parts may not exist yet. */
+function realLocation(path: string): string {
+  return existsSync(path) ? realpathSync(path) : join(realLocation(dirname(path)), basename(path));
+}
+
+function isWithin(path: string, folder: string): boolean {
+  return relative(folder, path).split("/")[0] !== "..";
+}
+
+function checkRoot(root: string): void {
+  const advice = 'Name the folder that holds the pages, as in "jsfpm serve www", or start a site with "jsfpm new".';
+  try {
+    if (statSync(root).isDirectory()) accessSync(root, constants.X_OK);
+    else throw new UserError(`the web root ${root} is a file, not a folder.\n${advice}`);
+  } catch (error) {
+    if (error instanceof UserError) throw error;
+    if ((error as NodeJS.ErrnoException).code === "ENOENT") {
+      throw new UserError(`the web root ${root} does not exist.\n${advice}`);
+    }
+    throw new UserError(`cannot open the web root ${root}: ${describeError(error)}.\nLet the pool's user read it.`);
+  }
+}
+
+/** Throws a `UserError` unless the web root is a folder and the state lies outside it. */
+export function checkSite({ root, stateDir }: Settings): void {
+  checkRoot(root);
+  if (isWithin(stateDir, root) || isWithin(realLocation(stateDir), realpathSync(root))) {
+    throw new UserError(
+      `the state folder ${stateDir} is inside the web root ${root}, where a web server could hand out its sessions.\n` +
+        "Choose one outside it with --state-dir, or serve a folder that holds only the pages.",
+    );
+  }
+}

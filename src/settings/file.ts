@@ -1,0 +1,77 @@
+// Finds and reads jsfpm.toml.
+import { existsSync, readFileSync } from "node:fs";
+import { dirname, join } from "node:path";
+import type * as Toml from "smol-toml";
+import { printable } from "../log/format.js";
+import { UserError } from "../log/user-error.js";
+import { lazyPackage } from "../os/lazy.js";
+import { describeError } from "../os/system-error.js";
+import { decodeTextFile } from "../text/charset.js";
+import { FORWARD_SLASHES } from "./value-types.js";
+
+export const SETTINGS_FILE = "jsfpm.toml";
+const LONGEST_QUOTED_LINE = 120;
+const toml = lazyPackage<typeof Toml>("smol-toml");
+
+export interface FileEntry {
+  name: string;
+  value: unknown;
+  /** The file and line. */
+  source: string;
+}
+
+export function findSettingsFile(folder: string): string | null {
+  const file = join(folder, SETTINGS_FILE);
+  if (existsSync(file)) return file;
+  return dirname(folder) === folder ? null : findSettingsFile(dirname(folder));
+}
+
+/** Messages reach logs and bug reports, which a Redis password should not. */
+export function withoutPassword(text: string): string {
+  return text.replace(/(:\/\/).*@/, "$1…@");
+}
+
+function readLines(file: string): string[] {
+  let bytes: Buffer;
+  try {
+    bytes = readFileSync(file);
+  } catch (error) {
+    throw new UserError(
+      `cannot read the settings in ${file}: ${describeError(error)}.\nCheck the path and who may read it.`,
+    );
+  }
+  const text = decodeTextFile(bytes, "utf-8");
+  if (text.includes("\0")) {
+    throw new UserError(`${file} is not text, or is UTF-16 without a byte-order mark.\nSave it as UTF-8.`);
+  }
+  return text.split(/\r\n?|\n/);
+}
+
+function syntaxAdvice(line: string): string {
+  if (line.includes("\\")) return FORWARD_SLASHES;
+  if (/[“”„‘’]/.test(line)) return 'Replace the curly quotes with straight ones (").';
+  if (/[^\S \t]|\p{Cf}/u.test(line)) return "The line holds a no-break space or an invisible character: type it anew.";
+  if (/^\s*(;|\/\/)/.test(line)) return "Start a comment with #.";
+  return 'Write one name = value on a line, each name once, with quotes around all but plain numbers: max-body = "1GB"';
+}
+
+function parseLines(file: string, lines: string[]): Record<string, unknown> {
+  try {
+    return toml().parse(lines.join("\n"));
+  } catch (error) {
+    if (!(error instanceof toml().TomlError)) throw error;
+    const reason = error.message.split("\n")[0].replace("Invalid TOML document: ", "");
+    const line = lines[error.line - 1] ?? "";
+    const shown = printable(withoutPassword(line).trim().slice(0, LONGEST_QUOTED_LINE));
+    throw new UserError(`${file}:${error.line} is not valid TOML: ${reason}.\n    ${shown}\n${syntaxAdvice(line)}`);
+  }
+}
+
+export function readSettingsFile(file: string): FileEntry[] {
+  const lines = readLines(file);
+  const names = lines.map((line) => /^[\s["']*([^\s=\]"'.]*)/.exec(line)?.[1]);
+  return Object.entries(parseLines(file, lines)).map(([name, value]) => {
+    const line = names.indexOf(name) + 1;
+    return { name, value, source: line > 0 ? `${file}:${line}` : file };
+  });
+}

@@ -1,0 +1,89 @@
+// The kinds of value that only one or two settings take.
+import { isIP } from "node:net";
+import { isPageName, normalizePath, PAGE_EXTENSIONS } from "../request/paths.js";
+import { canonicalCharset } from "../text/charset.js";
+import { formatAddress, parseAddress, parseTcpAddress } from "./address.js";
+import { filePath, matching, refuseWindowsPath, scalar, type ValueType } from "./value-types.js";
+
+export const fastcgiAddress = scalar(
+  "ADDRESS",
+  "Use a port (9000), HOST:PORT (0.0.0.0:9000, [::1]:9000) or the path of a socket (/run/jsfpm/site.sock).",
+  (text, resolvePath) => {
+    refuseWindowsPath(text);
+    const address = parseAddress(text);
+    if (address === null) return undefined;
+    return "path" in address ? filePath.parse(address.path, resolvePath) : formatAddress(address);
+  },
+);
+
+export const httpAddress = scalar(
+  "HOST:PORT",
+  "Use a port (8080), which only this machine can reach, or HOST:PORT (0.0.0.0:8080, [::1]:8080).",
+  (text) => {
+    const address = parseTcpAddress(text.replace(/^http:\/\/|\/$/g, ""));
+    return address === null ? undefined : formatAddress(address);
+  },
+);
+
+export const ipRange = scalar(
+  "IP",
+  "Use IP addresses or ranges, such as 127.0.0.1, ::1 or 10.0.0.0/8, with commas between them.",
+  (text) => {
+    const [, address = "", bits = "0"] = /^([^/%]+)(?:\/(\d{1,3}))?$/.exec(text) ?? [];
+    const family = isIP(address);
+    return family !== 0 && Number(bits) <= (family === 4 ? 32 : 128) ? text : undefined;
+  },
+);
+
+const octalMode = scalar("MODE", 'Use permissions in octal, such as "0660".', (text) =>
+  /^(0o?)?[0-7]{3}$/.test(text) ? Number.parseInt(text.slice(-3), 8) : undefined,
+);
+
+export const fileMode: ValueType<number> = {
+  ...octalMode,
+  parse(given, resolvePath) {
+    // TOML's 0o660 arrives as 432, while a plain 660 is meant as octal digits.
+    const isTomlOctal = typeof given === "number" && given <= 0o777;
+    return octalMode.parse(isTomlOctal ? given.toString(8) : given, resolvePath);
+  },
+};
+
+export const owner = matching(
+  "USER[:GROUP]",
+  /^[\w.@$-]+(:[\w.@$-]+)?$/,
+  "Use a user, or a user and a group, such as www-data or site:www-data.",
+);
+
+export const cookieName = matching(
+  "NAME",
+  /^[\w!#$%&'*+.^`|~-]+$/,
+  "Use letters, digits, dots, hyphens and underscores.",
+);
+
+export const keyPrefix = matching("NAME", /^[^\s\p{Cc}]+$/u, "Use a name without spaces, such as shop.");
+
+export const store = scalar("disk|URL", "Use disk, or a URL such as redis://127.0.0.1:6379/0.", (text) => {
+  if (text.toLowerCase() === "disk") return "disk";
+  return /^rediss?:\/\/./.test(text) && URL.canParse(text) ? text : undefined;
+});
+
+export const charset = scalar(
+  "NAME",
+  "Use the name of a character set, such as utf-8, windows-1252 or shift_jis.",
+  (text) => canonicalCharset(text) ?? undefined,
+);
+
+function urlPath(text: string): string | undefined {
+  refuseWindowsPath(text);
+  return /[*?#]|:\/\//.test(text) ? undefined : (normalizePath(`/${text}`) ?? undefined);
+}
+
+export const urlPrefix = scalar("PREFIX", "Use folders of the web root, such as /static/, without wildcards.", (text) =>
+  urlPath(`${text}/`),
+);
+
+export const pagePath = scalar(
+  "PAGE",
+  `Use the path of a page (${PAGE_EXTENSIONS.join(", ")}) from the web root, such as /_router.js.`,
+  (text) => (isPageName(text) ? urlPath(text) : undefined),
+);
