@@ -1,0 +1,3 @@
+import { stops } from "./_lib/tour.js";
+
+render("_front.esp", { title: "Tour", stops });

@@ -1,0 +1,4 @@
+import { sendPicture } from "./_lib/pictures.js";
+import { refuse } from "./_lib/respond.js";
+
+if (!sendPicture(Cgi.query("name"))) refuse(404, "There is no such picture.");
