@@ -1,3 +1,9 @@
 import type { Globals } from "./api.js";
+import { cgi } from "./cgi.js";
+import { html, Markup } from "./html.js";
+import type { HtmlApi } from "./jsfpm.js";
 
-export const cgiGlobals: Globals = {};
+export const cgiGlobals: Globals = {
+  Cgi: { presence: "always", create: () => cgi },
+  html: { presence: "on-use", create: (): HtmlApi => html, reveals: () => [Markup] },
+};

@@ -1,4 +1,4 @@
-// The URL-encoded format, for the query in the sandbox and for the body on the host. Forms are byte strings.
+// The URL-encoded format, as both the sandbox and the host read it. Forms are byte strings.
 
 export const DEFAULT_SEPARATORS = "=&";
 
@@ -21,7 +21,7 @@ export function splitForm(form: string, separators: string, take: (name: string,
  * Decodes a name or value, or gives `null` for one that needs a charset's tables or is malformed.
  * It matches no regular expression, which would change the page's `RegExp.$1`.
  */
-export function decodePlainly(encoded: string, charset: string): string | null {
+function decodePlainly(encoded: string, charset: string): string | null {
   let hasPlus = false;
   let hasPercent = false;
   for (let index = 0; index < encoded.length; index++) {
@@ -38,4 +38,20 @@ export function decodePlainly(encoded: string, charset: string): string | null {
   } catch {
     return null;
   }
+}
+
+/** Names and values in turn, or `null` for a form that only the host can decode. */
+export function decodePlainForm(form: string, separators: string, charset: string): string[] | null {
+  const pairs: string[] = [];
+  let isPlain = true;
+  const add = (encoded: string): void => {
+    const text = isPlain ? decodePlainly(encoded, charset) : null;
+    if (text === null) isPlain = false;
+    else pairs.push(text);
+  };
+  splitForm(form, separators, (name, value) => {
+    add(name);
+    add(value);
+  });
+  return isPlain ? pairs : null;
 }

@@ -1,8 +1,9 @@
 // The framing of RFC 2046, section 5.1.1. It pulls its input, because a worker's event loop does not turn during a
 // request, and stream parsers such as busboy report the end of a part only on a later tick.
+
+import { malformed } from "../../host/body-limits.js";
 import { HttpError } from "../../host/scope.js";
 import { ByteQueue } from "./byte-queue.js";
-import { malformed } from "./limits.js";
 
 const MAX_PART_HEADER_BYTES = 16 * 1024;
 const MAX_BOUNDARY_LENGTH = 256;

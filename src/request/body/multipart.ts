@@ -1,9 +1,9 @@
+import { checkLimit, malformed } from "../../host/body-limits.js";
+import { decodeDeclared, formCharset } from "../../host/declared-text.js";
 import type { RequestBody, Upload } from "../../host/scope.js";
 import type { Settings } from "../../settings/settings.js";
 import type { HeaderValue } from "../../text/header-value.js";
 import { ByteQueue } from "./byte-queue.js";
-import { decodeDeclared, formCharset } from "./declared-text.js";
-import { checkLimit, malformed } from "./limits.js";
 import { MultipartScanner, type ReadChunk } from "./multipart-scanner.js";
 import { type PartHeaders, parsePartHeaders } from "./part-headers.js";
 import { decodeTransfer } from "./transfer-encoding.js";

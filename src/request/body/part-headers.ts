@@ -1,8 +1,8 @@
+import { excerpt, malformed } from "../../host/body-limits.js";
+import { decodeDeclared } from "../../host/declared-text.js";
 import { canonicalCharset, decodeText, decodeUnlabelled } from "../../text/charset.js";
 import { type HeaderValue, parseHeaderValue } from "../../text/header-value.js";
 import { percentDecode } from "../../text/percent.js";
-import { decodeDeclared } from "./declared-text.js";
-import { excerpt, malformed } from "./limits.js";
 import { decodeTransfer } from "./transfer-encoding.js";
 
 export interface PartHeaders {

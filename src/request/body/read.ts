@@ -1,22 +1,18 @@
 import { DEFAULT_SEPARATORS } from "../../../sandbox/form.js";
+import { checkLimit, excerpt } from "../../host/body-limits.js";
+import { bodyType } from "../../host/declared-text.js";
 import { HttpError, type RequestBody, type Variables } from "../../host/scope.js";
+import { checkFieldCount, URLENCODED } from "../../host/urlencoded.js";
 import type { Settings } from "../../settings/settings.js";
-import { type HeaderValue, parseHeaderValue } from "../../text/header-value.js";
 import { ByteQueue } from "./byte-queue.js";
-import { checkLimit, excerpt } from "./limits.js";
 import { MultipartBody } from "./multipart.js";
 import type { ReadChunk } from "./multipart-scanner.js";
-import { splitBody, URLENCODED } from "./urlencoded.js";
 
 function bodyOf(bytes: Buffer): RequestBody {
   return { bytes, fields: null, uploads: [], discard() {} };
 }
 
 export const NO_BODY: RequestBody = bodyOf(Buffer.alloc(0));
-
-export function bodyType(variables: Variables): HeaderValue {
-  return parseHeaderValue(variables.get("CONTENT_TYPE") ?? "");
-}
 
 /** 0 where the length is not known: web servers that stream a chunked body leave it out, or empty, or 0. */
 function declaredLength(variables: Variables): number {
@@ -72,7 +68,6 @@ export function readBody(read: ReadChunk, variables: Variables, settings: Settin
   const type = bodyType(variables);
   if (type.kind === "multipart/form-data") return new MultipartBody(next, type, settings);
   const bytes = readWhole(next, declared, settings);
-  // A field takes two bytes with its separator, so most forms are too short to need counting.
-  if (type.kind === URLENCODED && bytes.length > 2 * settings.maxFields) splitBody(bytes, DEFAULT_SEPARATORS, settings);
+  if (type.kind === URLENCODED) checkFieldCount(bytes, DEFAULT_SEPARATORS, settings);
   return bodyOf(bytes);
 }

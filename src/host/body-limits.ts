@@ -1,5 +1,5 @@
-import { HttpError } from "../../host/scope.js";
-import type { Settings } from "../../settings/settings.js";
+import type { Settings } from "../settings/settings.js";
+import { HttpError } from "./scope.js";
 
 const LIMITS = {
   maxBody: { setting: "max-body", subject: "The request body is larger", unit: "bytes" },

@@ -1,8 +1,12 @@
 import { isAscii } from "node:buffer";
-import { HttpError } from "../../host/scope.js";
-import { canonicalCharset, decodeText, isWideCharset } from "../../text/charset.js";
-import type { HeaderValue } from "../../text/header-value.js";
-import { excerpt } from "./limits.js";
+import { canonicalCharset, decodeText, isWideCharset } from "../text/charset.js";
+import { type HeaderValue, parseHeaderValue } from "../text/header-value.js";
+import { excerpt } from "./body-limits.js";
+import { HttpError, type Variables } from "./scope.js";
+
+export function bodyType(variables: Variables): HeaderValue {
+  return parseHeaderValue(variables.get("CONTENT_TYPE") ?? "");
+}
 
 /** Decodes by a client's label. One that is unknown matters only where there is more than ASCII to misread. */
 export function decodeDeclared(bytes: Buffer, label: string): string {
