@@ -56,6 +56,9 @@ export async function startGateway(options: GatewayOptions): Promise<Gateway> {
   };
 
   const onRequest = (request: IncomingMessage, response: ServerResponse): void => {
+    // A pipelined request waits its turn: until it has the socket, it would not hear of the client leaving.
+    if (!response.socket) return void response.once("socket", () => process.nextTick(onRequest, request, response));
+    if (response.socket.destroyed) return;
     underWay.add(response);
     response.once("close", () => {
       underWay.delete(response);
