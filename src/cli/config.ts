@@ -1,0 +1,54 @@
+import { apacheConfig } from "../config/apache.js";
+import { caddyConfig } from "../config/caddy.js";
+import { lighttpdConfig } from "../config/lighttpd.js";
+import { nginxConfig } from "../config/nginx.js";
+import { describeSite, type Site } from "../config/site.js";
+import { systemdUnit } from "../config/systemd.js";
+import { UserError } from "../log/user-error.js";
+import type { Flags, LoadedSettings } from "../settings/load.js";
+import { nearest } from "../settings/nearest.js";
+import { nameOf, SETTING_KEYS, variableOf } from "../settings/table.js";
+import type { CommandDefinition } from "./command.js";
+
+const PRINTERS = new Map<string, (site: Site, flags: string[]) => string>([
+  ["nginx", nginxConfig],
+  ["apache", apacheConfig],
+  ["caddy", caddyConfig],
+  ["lighttpd", lighttpdConfig],
+  ["systemd", systemdUnit],
+]);
+const KINDS = [...PRINTERS.keys()];
+
+/** The flags that give another process these settings, whatever its folder and environment. */
+function flagsToRepeat({ settings, file }: LoadedSettings, given: Flags): string[] {
+  const flags = SETTING_KEYS.flatMap((key) => {
+    const typed = given[key] ?? (process.env[variableOf(key)] || undefined);
+    if (typed === undefined || key === "root") return [];
+    const value = settings[key];
+    if (typeof value === "boolean") return [`--${value ? "" : "no-"}${nameOf(key)}`];
+    // A checked string is a full path where the typed one may be relative.
+    return [typeof value === "string" ? value : typed].flat().map((text) => `--${nameOf(key)}=${text}`);
+  });
+  return file === null ? flags : [`--config=${file}`, ...flags];
+}
+
+export const command: CommandDefinition<Flags & { host?: string }> = {
+  arguments: { "<KIND>": KINDS.join(", "), "[DOCROOT]": "the web root" },
+  options: { "--host <NAME[:PORT]>": "The site's host name, or an address to listen on. Default: localhost." },
+  examples: [
+    "jsfpm config nginx --host example.com | sudo tee /etc/nginx/conf.d/blog.conf",
+    "jsfpm config systemd | sudo tee /etc/systemd/system/jsfpm-blog.service",
+    "jsfpm config caddy /srv/blog/www --listen 9000",
+  ],
+  run({ args: [kind, docroot], options, load }) {
+    const print = PRINTERS.get(kind);
+    if (!print) {
+      throw new UserError(
+        `there is no configuration for ${JSON.stringify(kind)}.\nDid you mean ${nearest(kind, KINDS)}? The kinds are ${KINDS.join(", ")}.`,
+      );
+    }
+    const loaded = load(docroot);
+    const site = describeSite(loaded.settings, options.host ?? "localhost");
+    process.stdout.write(print(site, flagsToRepeat(loaded, options)));
+  },
+};

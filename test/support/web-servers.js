@@ -1,0 +1,162 @@
+// Real web servers on loopback, each running what `jsfpm config` prints inside a minimal main configuration.
+import { spawn } from "node:child_process";
+import { once } from "node:events";
+import { chmodSync, copyFileSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
+import { connect, createServer } from "node:net";
+import { join } from "node:path";
+import { eventually, jsfpm } from "./command.js";
+import { findProgram } from "./programs.js";
+import { flagsFor, folderWith, serve } from "./site.js";
+
+export const APACHE_MODULES = "/usr/lib/apache2/modules";
+const IS_ROOT = process.getuid() === 0;
+
+/** A port that was free a moment ago: these servers cannot be asked to pick one. */
+async function freePort() {
+  const server = createServer().listen(0, "127.0.0.1");
+  await once(server, "listening");
+  const { port } = server.address();
+  await once(server.close(), "close");
+  return port;
+}
+
+function isListening(port) {
+  const socket = connect(port, "127.0.0.1");
+  return once(socket, "connect")
+    .then(
+      () => true,
+      () => false,
+    )
+    .finally(() => socket.destroy());
+}
+
+/** Each writes its main configuration into `folder`, around the file `site.conf`, and gives its arguments. */
+const LAUNCHERS = {
+  nginx(folder) {
+    copyFileSync("/etc/nginx/fastcgi_params", join(folder, "fastcgi_params"));
+    const tempPaths = ["client_body", "fastcgi", "proxy", "scgi", "uwsgi"].map(
+      (kind) => `${kind}_temp_path tmp/${kind};`,
+    );
+    const main = `${IS_ROOT ? "user www-data;" : ""} daemon off; pid nginx.pid; error_log stderr; events {}
+      http { include /etc/nginx/mime.types; access_log off; gzip on; ${tempPaths.join(" ")} include site.conf; }`;
+    writeFileSync(join(folder, "main.conf"), main);
+    return ["-p", folder, "-c", "main.conf", "-e", "stderr"];
+  },
+  apache2(folder) {
+    const modules = ["mpm_event", "authz_core", "alias", "dir", "env", "mime", "proxy", "proxy_fcgi"];
+    const main = [
+      ...modules.map((name) => `LoadModule ${name}_module ${APACHE_MODULES}/mod_${name}.so`),
+      ...(IS_ROOT ? ["User www-data", "Group www-data"] : []),
+      "ServerName localhost\nDefaultRuntimeDir tmp\nPidFile tmp/apache.pid\nErrorLog error.log\nStartServers 1",
+      "TypesConfig /etc/mime.types\n<Directory />\nRequire all denied\n</Directory>\nInclude site.conf\n",
+    ];
+    writeFileSync(join(folder, "main.conf"), main.join("\n"));
+    return ["-d", folder, "-f", "main.conf", "-DFOREGROUND"];
+  },
+  caddy(folder) {
+    writeFileSync(join(folder, "Caddyfile"), "{\n\tadmin off\n\tauto_https off\n}\nimport site.conf\n");
+    return ["run", "--config", "Caddyfile"];
+  },
+  lighttpd(folder) {
+    const main = `server.document-root = "${folder}/tmp"
+      server.bind = "${folder}/tmp/unused.sock"
+      server.upload-dirs = ("${folder}/tmp")
+      ${IS_ROOT ? 'server.username = "www-data"' : ""}
+      mimetype.assign = (".html" => "text/html", ".css" => "text/css", ".js" => "text/javascript")
+      include "${folder}/site.conf"`;
+    writeFileSync(join(folder, "main.conf"), main);
+    return ["-D", "-f", "main.conf"];
+  },
+};
+
+/** Starts `program` with the configuration that `configure(port)` gives, until the test ends. */
+export async function startWebServer(t, program, configure, triesLeft = 3) {
+  const folder = folderWith(t);
+  chmodSync(folder, 0o755);
+  mkdirSync(join(folder, "tmp"));
+  chmodSync(join(folder, "tmp"), 0o777);
+  writeFileSync(join(folder, "error.log"), "");
+  const port = await freePort();
+  writeFileSync(join(folder, "site.conf"), await configure(port));
+
+  // Apache signals its whole process group when it stops, so it gets one of its own.
+  const child = spawn(findProgram(program), LAUNCHERS[program](folder), {
+    cwd: folder,
+    detached: true,
+    stdio: ["ignore", "ignore", "pipe"],
+    env: { PATH: process.env.PATH, HOME: folder },
+  });
+  const exited = once(child, "exit");
+  // Caddy would wait for its clients; the others have children to end first.
+  const stop = () => child.kill(program === "caddy" ? "SIGKILL" : "SIGTERM");
+  process.once("exit", stop);
+  t.teardown(async () => {
+    process.off("exit", stop);
+    stop();
+    await exited;
+  });
+  let stderr = "";
+  child.stderr.on("data", (chunk) => {
+    stderr += chunk;
+  });
+  const log = () => stderr + readFileSync(join(folder, "error.log"), "utf8");
+
+  await eventually(() => child.exitCode !== null || isListening(port), log);
+  if (child.exitCode === null) return { url: `http://127.0.0.1:${port}`, log };
+  if (/already in use/i.test(log()) && triesLeft > 0) return startWebServer(t, program, configure, triesLeft - 1);
+  throw new Error(`${program} did not start:\n${log()}`);
+}
+
+/** What `jsfpm config` prints for a site with these settings, on this port of loopback. */
+export async function printedConfig(kind, root, settings, port) {
+  const { code, stdout, stderr } = await jsfpm([
+    "config",
+    kind,
+    root,
+    "--host",
+    `127.0.0.1:${port}`,
+    ...flagsFor(settings),
+  ]);
+  if (code !== 0) throw new Error(stderr);
+  return stdout;
+}
+
+/** The ways to reach a pool. `needs` goes to `testWith`. */
+export const FRONTS = {
+  gateway: { needs: [] },
+  nginx: { needs: ["nginx"], kind: "nginx" },
+  "nginx without keep_conn": {
+    needs: ["nginx"],
+    kind: "nginx",
+    edit: (config) => config.replace("fastcgi_keep_conn on;", "").replace("keepalive 32;", ""),
+  },
+  apache: { needs: ["apache2"], kind: "apache" },
+  caddy: { needs: ["caddy"], kind: "caddy" },
+  lighttpd: { needs: ["lighttpd"], kind: "lighttpd" },
+};
+
+/** Like `serve`, but the pool speaks only FastCGI, on a socket that a web server's user can reach. */
+export async function servePool(t, files, settings = {}, options = {}) {
+  const socketFolder = folderWith(t);
+  const access = IS_ROOT ? { "socket-owner": "root:www-data" } : {};
+  const site = await serve(
+    t,
+    files,
+    { http: null, listen: join(socketFolder, "pool.sock"), ...access, ...settings },
+    options,
+  );
+  for (const folder of [socketFolder, site.folder]) chmodSync(folder, 0o755);
+  return site;
+}
+
+/** Like `serve`, with requests going through one of `FRONTS`. `site.server.log()` is the web server's log. */
+export async function serveBehind(t, front, files, settings = {}, options = {}) {
+  if (front === "gateway") return serve(t, files, settings, options);
+  const { needs, kind, edit = (config) => config } = FRONTS[front];
+  const site = await servePool(t, files, settings, options);
+  site.server = await startWebServer(t, needs[0], async (port) =>
+    edit(await printedConfig(kind, site.root, site.settings, port)),
+  );
+  site.url = site.server.url;
+  return site;
+}
