@@ -1,1 +1,29 @@
-export type StoreCalls = Record<never, never>;
+export interface SessionCalls {
+  sessionGet(name: string): string;
+  sessionSet(name: string, value: string): void;
+  sessionNames(): string[];
+  /** Sets the lifetime unless `seconds` is `null`, and gives the one in force. */
+  sessionTime(seconds: number | null): number;
+  sessionSave(): void;
+  /** `""` while the visitor has no session. */
+  sessionId(): string;
+  /** Starts a session if the visitor has none, and gives the id. */
+  sessionStart(): string;
+  sessionRegenerate(): void;
+  sessionDestroy(): void;
+  sessionSetFlash(kind: string, text: string): void;
+  sessionTakeFlash(kind: string): string;
+  sessionCsrf(): string;
+  /** Whether this form value or the request's header is the token. */
+  sessionCheckCsrf(field: string): boolean;
+}
+
+export interface ApplicationCalls {
+  applicationGet(name: string): string;
+  /** 0 seconds keeps it for good. */
+  applicationSet(name: string, value: string, seconds: number): void;
+  applicationAdd(name: string, amount: number): number;
+  applicationNames(): string[];
+}
+
+export interface StoreCalls extends SessionCalls, ApplicationCalls {}
