@@ -3,7 +3,7 @@ import { inspect } from "./inspect.js";
 import type { ApplicationApi } from "./jsfpm.js";
 import { toSeconds } from "./seconds.js";
 
-export const Application: ApplicationApi = {
+export const application: ApplicationApi = {
   get: (name) => host.applicationGet(String(name)),
   set(name, value, seconds) {
     const lifetime = toSeconds(seconds ?? 0, 'Application.set("rates", text, 3600)');

@@ -1,12 +1,12 @@
-import { Cgi } from "./cgi.js";
+import { cgi } from "./cgi.js";
 import { host } from "./host.js";
 import type { SessionApi } from "./jsfpm.js";
 import { toSeconds } from "./seconds.js";
 
 // Taken now, since a page may replace it.
-const requestValue = Cgi.any;
+const requestValue = cgi.any;
 
-export const Session: SessionApi = {
+export const session: SessionApi = {
   get: (name) => host.sessionGet(String(name)),
   set: (name, value) => host.sessionSet(String(name), String(value)),
   time: (seconds) => host.sessionTime(seconds == null ? null : toSeconds(seconds, "Session.time(3600)")),

@@ -1,8 +1,8 @@
 import type { Globals } from "./api.js";
-import { Application } from "./application.js";
-import { Session } from "./session.js";
+import { application } from "./application.js";
+import { session } from "./session.js";
 
 export const storeGlobals: Globals = {
-  Session: { presence: "always", create: () => Session },
-  Application: { presence: "on-use", create: () => Application },
+  Session: { presence: "always", create: () => session },
+  Application: { presence: "on-use", create: () => application },
 };

@@ -47,7 +47,8 @@ export class TextDecoder {
 
   constructor(label: unknown = "utf-8", options?: { fatal?: unknown; ignoreBOM?: unknown } | null) {
     const encoding = host.encodingName(String(label));
-    if (encoding === null) throw new RangeError(`TextDecoder needs an encoding such as "utf-8"; got ${inspect(label)}.`);
+    if (encoding === null)
+      throw new RangeError(`TextDecoder needs an encoding such as "utf-8"; got ${inspect(label)}.`);
     this.#options = { encoding, fatal: Boolean(options?.fatal), ignoreBOM: Boolean(options?.ignoreBOM) };
   }
 

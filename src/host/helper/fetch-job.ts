@@ -18,7 +18,10 @@ async function readBody(response: Response, mostBytes: number): Promise<Uint8Arr
   return body;
 }
 
-export async function runFetch({ url, mostBytes, ...init }: Jobs["fetch"], signal: AbortSignal): Promise<FetchResponse> {
+export async function runFetch(
+  { url, mostBytes, ...init }: Jobs["fetch"],
+  signal: AbortSignal,
+): Promise<FetchResponse> {
   const response = await fetch(url, { ...init, signal });
   const { status, statusText, redirected } = response;
   const body = await readBody(response, mostBytes);
