@@ -1,3 +1,12 @@
 import type { Globals } from "./api.js";
+import { Dictionary } from "./dictionary.js";
+import { File } from "./file.js";
+import { Pipe } from "./pipe.js";
+import { server } from "./server.js";
 
-export const systemGlobals: Globals = {};
+export const systemGlobals: Globals = {
+  Server: { presence: "always", create: () => server },
+  File: { presence: "always", create: () => File },
+  Pipe: { presence: "always", create: () => Pipe },
+  Dictionary: { presence: "always", create: () => Dictionary },
+};

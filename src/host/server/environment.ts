@@ -1,0 +1,42 @@
+import { bytesToText } from "../../text/bytes.js";
+import type { RequestScope } from "../scope.js";
+
+/** The pool's settings, which may hold passwords, and what its own processes and service manager tell each other. */
+const POOL_VARIABLE = /^(JSFPM_|NODE_CHANNEL_|LISTEN_(FDS|PID|FDNAMES)$|NOTIFY_SOCKET$)/;
+/** A `Proxy` header arrives under this name, which HTTP clients take for their proxy (CVE-2016-5385). */
+const PROXY = "HTTP_PROXY";
+
+function isShared(name: string): boolean {
+  // In a plain CGI program the process environment holds the request's headers too.
+  if (name === PROXY) return process.env.GATEWAY_INTERFACE === undefined;
+  return !POOL_VARIABLE.test(name);
+}
+
+function isFromRequest(name: string): boolean {
+  return name !== PROXY && !POOL_VARIABLE.test(name);
+}
+
+function decoded(bytes: string): string {
+  return bytesToText(Buffer.from(bytes, "latin1"));
+}
+
+/** The process environment, as pages and their children get it. */
+export function sharedEnvironment(): [name: string, value: string][] {
+  return Object.entries(process.env as Record<string, string>).filter(([name]) => isShared(name));
+}
+
+export function pageEnvironment(request: RequestScope): [name: string, value: string][] {
+  const variables = new Map(sharedEnvironment());
+  for (const [name, value] of request.variables.entries()) {
+    if (isFromRequest(name)) variables.set(decoded(name), decoded(value));
+  }
+  return [...variables];
+}
+
+export function pageVariable(request: RequestScope, name: string): string {
+  const value = isFromRequest(name) ? request.variables.get(name) : undefined;
+  if (value !== undefined) return decoded(value);
+  // getenv(3) would stop reading the name at a NUL.
+  if (name.includes("\0") || !isShared(name) || !Object.hasOwn(process.env, name)) return "";
+  return process.env[name] as string;
+}
