@@ -1,10 +1,11 @@
 // How a command file declares itself. It exports `command`, and has a row in main.ts.
 import { type Command, Option } from "commander";
 import { logToStderr } from "../log/stderr.js";
-import { currentFolder } from "../settings/current-folder.js";
-import { type Flags, type LoadedSettings, loadSettings } from "../settings/load.js";
+import { currentFolder, resolveFrom } from "../settings/current-folder.js";
+import { type Flags, type LoadedSettings, loadSettings, parseValue } from "../settings/load.js";
 import type { Settings } from "../settings/settings.js";
 import { describeDefault, nameOf, SETTING_KEYS, SETTINGS, type SettingKey } from "../settings/table.js";
+import type { ValueType } from "../settings/value-types.js";
 
 export interface Invocation<Options> {
   /** The arguments in order. One left out is missing from the end. */
@@ -20,7 +21,10 @@ export interface Invocation<Options> {
 export interface CommandDefinition<Options = unknown> {
   /** Syntax to meaning: `{ "<FILE>": "the script", "[ARG...]": "its arguments" }`. */
   arguments?: Record<string, string>;
-  /** Flags to meaning: `{ "-e, --eval <CODE>": "run this" }`. One named like a setting hides that setting's flag. */
+  /**
+   * Flags to meaning: `{ "-e, --eval <CODE>": "run this" }`. One that ends in `...` may be repeated, and gives a list.
+   * One named like a setting hides that setting's flag.
+   */
   options?: Record<string, string>;
   /** All that follows the first argument is an argument, even if it starts with a dash. */
   optionsEndAtArguments?: boolean;
@@ -32,6 +36,15 @@ export interface CommandDefinition<Options = unknown> {
   run(invocation: Invocation<Options>): void | Promise<void>;
 }
 
+/** Reads an argument as a setting of that type would be read. */
+export function parseArgument<Value>(name: string, type: ValueType<Value>, given: string): Value {
+  return parseValue(name, type, given, (path) => resolveFrom(currentFolder(), path));
+}
+
+function repeatable(option: Option): Option {
+  return option.argParser((value, earlier: string[] = []) => [...earlier, value]);
+}
+
 function flagsOf(key: SettingKey): Option[] {
   const { type, about } = SETTINGS[key];
   const description = `${about} Default: ${describeDefault(key)}.`;
@@ -39,7 +52,7 @@ function flagsOf(key: SettingKey): Option[] {
     return [new Option(`--${nameOf(key)}`, description), new Option(`--no-${nameOf(key)}`).hideHelp()];
   }
   const option = new Option(`--${nameOf(key)} <${type.placeholder}>`, description);
-  return [type.isList ? option.argParser((value, earlier: string[] = []) => [...earlier, value]) : option];
+  return [type.isList ? repeatable(option) : option];
 }
 
 function addSettingFlags(parser: Command, keys: SettingKey[], areListed: boolean): void {
@@ -74,7 +87,10 @@ function invocationOf(parser: Command, settingKeys: SettingKey[]): Invocation<un
 
 export function defineCommand(parser: Command, definition: CommandDefinition): void {
   for (const [syntax, meaning] of Object.entries(definition.arguments ?? {})) parser.argument(syntax, meaning);
-  for (const [flags, meaning] of Object.entries(definition.options ?? {})) parser.option(flags, meaning);
+  for (const [flags, meaning] of Object.entries(definition.options ?? {})) {
+    const option = new Option(flags.replace(/\.{3}$/, ""), meaning);
+    parser.addOption(flags.endsWith("...") ? repeatable(option) : option);
+  }
   const ownNames = parser.options.map((option) => option.attributeName());
   const settingKeys = SETTING_KEYS.filter((key) => !ownNames.includes(key));
   if (definition.settings !== "none") addSettingFlags(parser, settingKeys, definition.settings === "listed");

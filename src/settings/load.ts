@@ -7,7 +7,7 @@ import { findSettingsFile, readSettingsFile, withoutPassword } from "./file.js";
 import { nearest } from "./nearest.js";
 import type { Settings } from "./settings.js";
 import { nameOf, SETTING_KEYS, SETTINGS, type SettingKey, variableOf } from "./table.js";
-import { BadValue, type ResolvePath } from "./value-types.js";
+import { BadValue, type ResolvePath, type ValueType } from "./value-types.js";
 
 /** Values as they were typed. */
 export type Flags = Partial<Record<SettingKey, unknown>> & { config?: string };
@@ -28,13 +28,24 @@ const CONFIG_VARIABLE = "JSFPM_CONFIG";
 /** The test suite's variable, and those that Kubernetes sets for a service whose name starts with jsfpm. */
 const FOREIGN_VARIABLE = /^JSFPM_CORPUS=|^\w+_SERVICE_(HOST|PORT)\w*=|^\w+_PORT(_\d+_(TCP|UDP)\w*=|=(tcp|udp):)/;
 
-function parsed(key: SettingKey, given: unknown, source: string, resolvePath: ResolvePath): Given {
+/** `subject` starts the message that refuses a wrong value. */
+export function parseValue<Value>(
+  subject: string,
+  type: ValueType<Value>,
+  given: unknown,
+  resolvePath: ResolvePath,
+): Value {
   try {
-    return { key, value: SETTINGS[key].type.parse(given, resolvePath), source };
+    return type.parse(given, resolvePath);
   } catch (error) {
     if (!(error instanceof BadValue)) throw error;
-    throw new UserError(`${source}: ${nameOf(key)} cannot be ${withoutPassword(quoted(given))}.\n${error.message}`);
+    throw new UserError(`${subject} cannot be ${withoutPassword(quoted(given))}.\n${error.message}`);
   }
+}
+
+function parsed(key: SettingKey, given: unknown, source: string, resolvePath: ResolvePath): Given {
+  const subject = source.startsWith("--") ? source : `${source}: ${nameOf(key)}`;
+  return { key, value: parseValue<unknown>(subject, SETTINGS[key].type, given, resolvePath), source };
 }
 
 function keyNamed(name: string, spell: (key: SettingKey) => string, source: string): SettingKey {

@@ -1,0 +1,75 @@
+import { accessSync, chmodSync, constants, existsSync, lchownSync, mkdirSync, readdirSync, statSync } from "node:fs";
+import { dirname } from "node:path";
+import { fileURLToPath } from "node:url";
+import { UserError } from "../log/user-error.js";
+import type { Account } from "../os/accounts.js";
+import { describeError } from "../os/system-error.js";
+import { resolveOwner } from "../settings/owner.js";
+import type { Settings } from "../settings/settings.js";
+
+/** Node has these on every system but Windows, and its types lack `initgroups`. */
+const posix = process as Required<NodeJS.Process> & { initgroups(user: string, group: number): void };
+const OWN_ENTRY = /^(sessions|uploads|data|application|\.git\w+)$/;
+
+function cannotUseState(stateDir: string, error: unknown): UserError {
+  return new UserError(
+    `cannot use the state folder ${stateDir}: ${describeError(error)}.\n` +
+      "Give it to the pool's user (chown -R), or choose another with --state-dir.",
+  );
+}
+
+/** The folders above it stay open, since other sites' users pass through them. */
+function createStateDir(stateDir: string, owner?: Account): void {
+  try {
+    if (!existsSync(stateDir)) {
+      mkdirSync(dirname(stateDir), { recursive: true });
+      mkdirSync(stateDir, { recursive: true, mode: 0o700 });
+    }
+    if (owner && readdirSync(stateDir).length === 0) lchownSync(stateDir, owner.uid, owner.gid);
+  } catch (error) {
+    throw cannotUseState(stateDir, error);
+  }
+}
+
+/** Creates the state folder, and closes it to other users unless it holds what is not ours. */
+export function prepareStateDir({ stateDir }: Settings): void {
+  createStateDir(stateDir);
+  try {
+    const isOurs = readdirSync(stateDir).every((name) => OWN_ENTRY.test(name));
+    const { uid, mode } = statSync(stateDir);
+    const isShared = (mode & 0o1000) !== 0;
+    if (isOurs && !isShared && uid === posix.getuid()) chmodSync(stateDir, 0o700);
+    accessSync(stateDir, constants.W_OK);
+  } catch (error) {
+    throw cannotUseState(stateDir, error);
+  }
+}
+
+function checkInstallation(user: string): void {
+  for (const file of [process.execPath, fileURLToPath(import.meta.url)]) {
+    try {
+      accessSync(file, constants.R_OK);
+    } catch (error) {
+      throw new UserError(
+        `the user ${user} cannot read ${file}: ${describeError(error)}.\n` +
+          "Install Node and jsfpm outside private home folders, for example under /usr/local.",
+      );
+    }
+  }
+}
+
+/** Gives up root for the `user` setting, for good. Does nothing when that is unset, or is who runs this. */
+export function becomeUser({ user, stateDir }: Settings): void {
+  if (user === null) return;
+  const account = resolveOwner("user", user);
+  if (posix.getuid() !== 0) {
+    if (posix.getuid() === account.uid) return;
+    throw new UserError(`only root can become the user ${user}.\nStart as root or as that user, or pass --user none.`);
+  }
+  createStateDir(stateDir, account);
+  posix.initgroups(account.name, account.gid);
+  posix.setgid(account.gid);
+  posix.setuid(account.uid);
+  Object.assign(process.env, { HOME: account.home, USER: account.name, LOGNAME: account.name });
+  checkInstallation(account.name);
+}

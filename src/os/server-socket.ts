@@ -1,0 +1,149 @@
+// Listening sockets as bare descriptors. libuv never sees them: it would accept the workers' connections.
+import { closeSync } from "node:fs";
+import { cFunction, errno, errnos, isMac, systemError } from "./libc.js";
+
+export type SocketAddress = { path: string } | { host: string; port: number };
+
+const AF_UNIX = 1;
+const AF_INET = 2;
+const AF_INET6 = isMac ? 30 : 10;
+const SOCK_STREAM = 1;
+const SOL_SOCKET = isMac ? 0xffff : 1;
+const SO_REUSEADDR = isMac ? 4 : 2;
+const IPPROTO_TCP = 6;
+const TCP_NODELAY = 1;
+const IPPROTO_IPV6 = 41;
+const IPV6_V6ONLY = isMac ? 27 : 26;
+const F_SETFD = 2;
+const F_GETFL = 3;
+const F_SETFL = 4;
+const F_DUPFD_CLOEXEC = isMac ? 67 : 1030;
+const FD_CLOEXEC = 1;
+const O_NONBLOCK = isMac ? 4 : 0x800;
+const FIRST_FREE_FD = 3;
+/** The kernel lowers it to net.core.somaxconn. */
+const BACKLOG = 65_535;
+const SOCKADDR_STORAGE_BYTES = 128;
+const INET6_ADDRSTRLEN = 46;
+const IP_LAYOUTS = {
+  [AF_INET]: { bytes: 16, hostAt: 4 },
+  [AF_INET6]: { bytes: 28, hostAt: 8 },
+};
+
+export const LONGEST_SOCKET_PATH = isMac ? 103 : 107;
+
+type WithAddress = (fd: number, address: Buffer, length: number) => number;
+type ForAddress = (fd: number, address: Buffer, length: Uint32Array) => number;
+const socket = cFunction<(family: number, type: number, protocol: number) => number>("int socket(int, int, int)");
+const bind = cFunction<WithAddress>("int bind(int, void *, unsigned)");
+const connect = cFunction<WithAddress>("int connect(int, void *, unsigned)");
+const listen = cFunction<(fd: number, backlog: number) => number>("int listen(int, int)");
+const getsockname = cFunction<ForAddress>("int getsockname(int, void *, void *)");
+const getpeername = cFunction<ForAddress>("int getpeername(int, void *, void *)");
+const fcntl =
+  cFunction<(fd: number, command: number, type: "int", value: number) => number>("int fcntl(int, int, ...)");
+const setsockopt = cFunction<(fd: number, level: number, name: number, value: Int32Array, length: number) => number>(
+  "int setsockopt(int, int, int, void *, unsigned)",
+);
+const inetPton = cFunction<(family: number, text: string, out: Buffer) => number>(
+  "int inet_pton(int, const char *, void *)",
+);
+const inetNtop = cFunction<(family: number, bytes: Buffer, out: Buffer, length: number) => string>(
+  "const char *inet_ntop(int, void *, void *, unsigned)",
+);
+
+function checked(syscall: string, result: number): number {
+  if (result < 0) throw systemError(syscall);
+  return result;
+}
+
+function setOption(fd: number, level: number, name: number, value: number): void {
+  checked("setsockopt", setsockopt(fd, level, name, Int32Array.of(value), 4));
+}
+
+function familyOf(address: SocketAddress): number {
+  if ("path" in address) return AF_UNIX;
+  return address.host.includes(":") ? AF_INET6 : AF_INET;
+}
+
+function encodeAddress(address: SocketAddress): Buffer {
+  const family = familyOf(address);
+  const bytes = Buffer.alloc("path" in address ? 2 + Buffer.byteLength(address.path) + 1 : IP_LAYOUTS[family].bytes);
+  bytes.set(isMac ? [bytes.length, family] : Buffer.from(Uint16Array.of(family).buffer));
+  if ("path" in address) {
+    bytes.write(address.path, 2);
+    return bytes;
+  }
+  bytes.writeUInt16BE(address.port, 2);
+  if (inetPton(family, address.host, bytes.subarray(IP_LAYOUTS[family].hostAt)) !== 1) {
+    throw systemError("inet_pton", errnos.EINVAL);
+  }
+  return bytes;
+}
+
+export function addressOf(fd: number): SocketAddress {
+  const bytes = Buffer.alloc(SOCKADDR_STORAGE_BYTES);
+  const length = Uint32Array.of(bytes.length);
+  checked("getsockname", getsockname(fd, bytes, length));
+  const family = isMac ? bytes[1] : new Uint16Array(bytes.buffer, bytes.byteOffset, 1)[0];
+  // An abstract name starts with a NUL, which tools show as @.
+  if (family === AF_UNIX) return { path: bytes.toString("utf8", 2, length[0]).replace(/^\0/, "@").split("\0")[0] };
+  const host = inetNtop(
+    family,
+    bytes.subarray(IP_LAYOUTS[family].hostAt),
+    Buffer.alloc(INET6_ADDRSTRLEN),
+    INET6_ADDRSTRLEN,
+  );
+  return { host, port: bytes.readUInt16BE(2) };
+}
+
+/** Non-blocking, since every idle worker races for each connection. Accepted sockets inherit TCP_NODELAY. */
+function configure(fd: number, address: SocketAddress): number {
+  checked("fcntl", fcntl(fd, F_SETFD, "int", FD_CLOEXEC));
+  checked("fcntl", fcntl(fd, F_SETFL, "int", fcntl(fd, F_GETFL, "int", 0) | O_NONBLOCK));
+  if ("host" in address) setOption(fd, IPPROTO_TCP, TCP_NODELAY, 1);
+  return fd;
+}
+
+function createSocket(address: SocketAddress): number {
+  return configure(checked("socket", socket(familyOf(address), SOCK_STREAM, 0)), address);
+}
+
+/** A host must be an IP address. `beforeListening` runs while nobody can connect yet. */
+export function listenOn(address: SocketAddress, beforeListening?: () => void): number {
+  const fd = createSocket(address);
+  try {
+    if ("host" in address) setOption(fd, SOL_SOCKET, SO_REUSEADDR, 1);
+    if (familyOf(address) === AF_INET6) setOption(fd, IPPROTO_IPV6, IPV6_V6ONLY, 0);
+    const encoded = encodeAddress(address);
+    checked("bind", bind(fd, encoded, encoded.length));
+    beforeListening?.();
+    checked("listen", listen(fd, BACKLOG));
+    return fd;
+  } catch (error) {
+    closeSync(fd);
+    throw error;
+  }
+}
+
+/** Whether a socket file has outlived its server. */
+export function isAbandoned(path: string): boolean {
+  const fd = createSocket({ path });
+  const encoded = encodeAddress({ path });
+  const isRefused = connect(fd, encoded, encoded.length) < 0 && errno() === errnos.ECONNREFUSED;
+  closeSync(fd);
+  return isRefused;
+}
+
+/** The test of the FastCGI specification, section 2.2. */
+export function isListening(fd: number): boolean {
+  const bytes = Buffer.alloc(SOCKADDR_STORAGE_BYTES);
+  return getpeername(fd, bytes, Uint32Array.of(bytes.length)) < 0 && errno() === errnos.ENOTCONN;
+}
+
+/** Moves an inherited listening socket to a new descriptor, set up as our own are. */
+export function adopt(inherited: number): number {
+  const fd = checked("fcntl", fcntl(inherited, F_DUPFD_CLOEXEC, "int", FIRST_FREE_FD));
+  closeSync(inherited);
+  return configure(fd, addressOf(fd));
+}
