@@ -20,34 +20,47 @@ export class Markup {
   }
 }
 
-function entityFor(code: number): string | null {
-  switch (code) {
-    case 0x22:
-      return "&quot;";
-    case 0x26:
-      return "&amp;";
-    case 0x27:
-      return "&#39;";
-    case 0x3c:
-      return "&lt;";
-    case 0x3e:
-      return "&gt;";
-    default:
-      return null;
-  }
-}
+/** The ampersand is first, so that escaping one character after another leaves the other entities alone. */
+const SPECIAL = "&<>\"'";
+const ENTITIES = ["&amp;", "&lt;", "&gt;", "&quot;", "&#39;"];
+const LAST_SPECIAL_CODE = 0x3e;
+const ENTITY_BY_CODE = Array.from(
+  { length: LAST_SPECIAL_CODE + 1 },
+  (_, code) => ENTITIES[SPECIAL.indexOf(String.fromCharCode(code))] ?? "",
+);
+/** Measured: past this length, five native searches beat one loop in JavaScript. */
+const LONGEST_SHORT_TEXT = 32;
 
-function escapeText(text: string): string {
+function escapeShort(text: string): string {
   let escaped = "";
   let copied = 0;
   for (let index = 0; index < text.length; index++) {
     const code = text.charCodeAt(index);
-    const entity = code > 0x3e ? null : entityFor(code);
-    if (entity === null) continue;
+    if (code > LAST_SPECIAL_CODE) continue;
+    const entity = ENTITY_BY_CODE[code];
+    if (entity === "") continue;
     escaped += text.slice(copied, index) + entity;
     copied = index + 1;
   }
   return copied === 0 ? text : escaped + text.slice(copied);
+}
+
+function escapeOne(text: string, character: string, entity: string): string {
+  let escaped = "";
+  let copied = 0;
+  for (let at = text.indexOf(character); at >= 0; at = text.indexOf(character, copied)) {
+    escaped += text.slice(copied, at) + entity;
+    copied = at + 1;
+  }
+  return copied === 0 ? text : escaped + text.slice(copied);
+}
+
+/** It uses no regular expression, which would be slower and would change the page's `RegExp.$1`. */
+function escapeText(text: string): string {
+  if (text.length <= LONGEST_SHORT_TEXT) return escapeShort(text);
+  let escaped = text;
+  for (let index = 0; index < SPECIAL.length; index++) escaped = escapeOne(escaped, SPECIAL[index], ENTITIES[index]);
+  return escaped;
 }
 
 function textOf(value: unknown): string {

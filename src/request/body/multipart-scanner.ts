@@ -11,6 +11,7 @@ const MAX_BOUNDARY_LENGTH = 256;
 const TAIL_BYTES = 64;
 const BOUNDARY_TAIL = /^(--)?[ \t]*(\r?\n|\r?$)/;
 const LF = 0x0a;
+const BOM = Buffer.from("\uFEFF");
 
 /** A chunk is valid only until the next call; `null` is the end, on every later call too. */
 export type ReadChunk = () => Buffer | null;
@@ -40,6 +41,8 @@ export class MultipartScanner {
     this.#queue = queue;
     this.#boundary = Buffer.from(`--${boundary}`, "latin1");
     this.#delimiter = Buffer.from(`\n--${boundary}`, "latin1");
+    // .NET's StreamWriter begins a hand-written body with a byte-order mark.
+    if (this.#fill(BOM.length) && BOM.compare(queue.bytes, 0, BOM.length) === 0) queue.drop(BOM.length);
     const first = this.#readThroughBoundary(() => {});
     if (first === null) throw malformed("the boundary that its Content-Type names is not in it");
     this.#delimiter = Buffer.from(`${first.lineEnd}--${boundary}`, "latin1");
