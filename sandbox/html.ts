@@ -20,14 +20,10 @@ export class Markup {
   }
 }
 
-/** The ampersand is first, so that escaping one character after another leaves the other entities alone. */
-const SPECIAL = "&<>\"'";
-const ENTITIES = ["&amp;", "&lt;", "&gt;", "&quot;", "&#39;"];
+const ENTITIES = { "&": "&amp;", "<": "&lt;", ">": "&gt;", '"': "&quot;", "'": "&#39;" };
 const LAST_SPECIAL_CODE = 0x3e;
-const ENTITY_BY_CODE = Array.from(
-  { length: LAST_SPECIAL_CODE + 1 },
-  (_, code) => ENTITIES[SPECIAL.indexOf(String.fromCharCode(code))] ?? "",
-);
+const ENTITY_BY_CODE = new Array<string>(LAST_SPECIAL_CODE + 1).fill("");
+for (const [character, entity] of Object.entries(ENTITIES)) ENTITY_BY_CODE[character.charCodeAt(0)] = entity;
 /** Measured: past this length, five native searches beat one loop in JavaScript. */
 const LONGEST_SHORT_TEXT = 32;
 
@@ -45,11 +41,11 @@ function escapeShort(text: string): string {
   return copied === 0 ? text : escaped + text.slice(copied);
 }
 
-function escapeOne(text: string, character: string, entity: string): string {
+function escapeOne(text: string, character: keyof typeof ENTITIES): string {
   let escaped = "";
   let copied = 0;
   for (let at = text.indexOf(character); at >= 0; at = text.indexOf(character, copied)) {
-    escaped += text.slice(copied, at) + entity;
+    escaped += text.slice(copied, at) + ENTITIES[character];
     copied = at + 1;
   }
   return copied === 0 ? text : escaped + text.slice(copied);
@@ -58,9 +54,8 @@ function escapeOne(text: string, character: string, entity: string): string {
 /** It uses no regular expression, which would be slower and would change the page's `RegExp.$1`. */
 function escapeText(text: string): string {
   if (text.length <= LONGEST_SHORT_TEXT) return escapeShort(text);
-  let escaped = text;
-  for (let index = 0; index < SPECIAL.length; index++) escaped = escapeOne(escaped, SPECIAL[index], ENTITIES[index]);
-  return escaped;
+  // The ampersand goes first, so that the other entities keep theirs.
+  return escapeOne(escapeOne(escapeOne(escapeOne(escapeOne(text, "&"), "<"), ">"), '"'), "'");
 }
 
 function textOf(value: unknown): string {

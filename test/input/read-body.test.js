@@ -62,10 +62,15 @@ test("multipart that is cut off anywhere is a 400, and leaves no file", (t) => {
 
 test("any other body is its bytes under any split, with or without a length", (t) => {
   const settings = settingsFor(t);
-  const property = fc.property(content, sizes, fc.constantFrom(undefined, "", "0", "true"), (bytes, split, length) => {
-    const given = variables({ CONTENT_LENGTH: length === "true" ? String(bytes.length) : length });
-    t.deepEqual(readBody(chunksOf(bytes, split), given, settings).bytes, bytes);
-  });
+  const property = fc.property(
+    content,
+    sizes,
+    fc.constantFrom(undefined, "", "0", "-1", "true"),
+    (bytes, split, length) => {
+      const given = variables({ CONTENT_LENGTH: length === "true" ? String(bytes.length) : length });
+      t.deepEqual(readBody(chunksOf(bytes, split), given, settings).bytes, bytes);
+    },
+  );
   fc.assert(property, SEEDED);
 });
 
@@ -75,7 +80,7 @@ test("a body that differs from its declared length is a 400", (t) => {
   for (const [CONTENT_LENGTH, message] of [
     [`${whole.length + 1}`, /cut off after/],
     ["5", /longer than/],
-    ["-1", /not a number/],
+    ["1e3", /not a number/],
   ]) {
     for (const CONTENT_TYPE of [MULTIPART, "text/plain"]) {
       const read = () => readBody(chunksOf(whole), variables({ CONTENT_LENGTH, CONTENT_TYPE }), settings);

@@ -14,10 +14,10 @@ function bodyOf(bytes: Buffer): RequestBody {
 
 export const NO_BODY: RequestBody = bodyOf(Buffer.alloc(0));
 
-/** 0 where the length is not known: web servers that stream a chunked body leave it out, or empty, or 0. */
+/** 0 where the length is not known: web servers that stream a chunked body leave it out, or send "", 0 or -1. */
 function declaredLength(variables: Variables): number {
   const length = variables.get("CONTENT_LENGTH");
-  if (!length) return 0;
+  if (!length || length === "-1") return 0;
   if (!/^\d+$/.test(length)) throw new HttpError(400, `The Content-Length ${excerpt(length)} is not a number.`);
   return Number(length);
 }
