@@ -1,6 +1,6 @@
 import { splitForm } from "../../sandbox/form.js";
 import type { Settings } from "../settings/settings.js";
-import { percentDecode } from "../text/percent.js";
+import { formDecode } from "../text/percent.js";
 import { checkLimit } from "./body-limits.js";
 import { decodeDeclared } from "./declared-text.js";
 
@@ -9,7 +9,7 @@ export const URLENCODED = "application/x-www-form-urlencoded";
 const NEEDS_DECODING = /[%+\x80-\xff]/;
 
 function decodeFormText(encoded: string, charset: string): string {
-  return NEEDS_DECODING.test(encoded) ? decodeDeclared(percentDecode(encoded.replaceAll("+", " ")), charset) : encoded;
+  return NEEDS_DECODING.test(encoded) ? decodeDeclared(formDecode(encoded), charset) : encoded;
 }
 
 /** Names and values in turn, from a byte string, as the WHATWG URL Standard reads them but in any charset. */

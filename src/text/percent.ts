@@ -1,4 +1,6 @@
+const SPACE = 0x20;
 const PERCENT = 0x25;
+const PLUS = 0x2b;
 
 function hexDigit(code: number): number {
   if (code >= 0x30 && code <= 0x39) return code - 0x30;
@@ -8,7 +10,18 @@ function hexDigit(code: number): number {
 
 /** The bytes of a byte string, with each `%XX` decoded; a stray `%` stays. `mark` takes the place of `%`. */
 export function percentDecode(byteString: string, mark: number = PERCENT): Buffer {
+  return decodeInPlace(Buffer.from(byteString, "latin1"), mark);
+}
+
+/** As `percentDecode`, and `+` is a space. */
+export function formDecode(byteString: string): Buffer {
   const bytes = Buffer.from(byteString, "latin1");
+  // On the string, replaceAll would take some 40 bytes of memory for each match.
+  for (let at = 0; at < bytes.length; at++) if (bytes[at] === PLUS) bytes[at] = SPACE;
+  return decodeInPlace(bytes, PERCENT);
+}
+
+function decodeInPlace(bytes: Buffer, mark: number): Buffer {
   let length = 0;
   for (let at = 0; at < bytes.length; at++) {
     const high = bytes[at] === mark && at + 2 < bytes.length ? hexDigit(bytes[at + 1]) : -1;
