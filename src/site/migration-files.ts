@@ -55,7 +55,9 @@ function readBytes(path: string): Buffer {
   try {
     return readFileSync(path);
   } catch (error) {
-    throw new UserError(`cannot read ${path}: ${describeError(error)}.\nIt must be a file that the site's user may read.`);
+    throw new UserError(
+      `cannot read ${path}: ${describeError(error)}.\nIt must be a file that the site's user may read.`,
+    );
   }
 }
 
