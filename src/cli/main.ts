@@ -2,7 +2,7 @@ import { createRequire } from "node:module";
 import { Command } from "commander";
 import { writeToStderr } from "../log/stderr.js";
 import { UserError } from "../log/user-error.js";
-import { checkAddons } from "../os/addons.js";
+import { addonFaults } from "../os/addons.js";
 import { nearest } from "../settings/nearest.js";
 import { nameOf, SETTING_KEYS } from "../settings/table.js";
 import { type CommandDefinition, defineCommand } from "./command.js";
@@ -58,12 +58,7 @@ async function createProgram(args: string[]): Promise<Command> {
 /** An unexpected failure is most often a native package that did not compile, which has a better message. */
 function report(error: unknown): string {
   if (error instanceof UserError) return error.message;
-  try {
-    checkAddons();
-  } catch (cause) {
-    return report(cause);
-  }
-  return (error as Error).stack ?? String(error);
+  return addonFaults()[0]?.[1] ?? (error as Error).stack ?? String(error);
 }
 
 export async function main(given: string[]): Promise<void> {

@@ -1,8 +1,4 @@
 // A process of its own, so that the supervisor learns whether the native packages work without keeping them.
-import { checkAddons } from "../os/addons.js";
+import { addonFaults } from "../os/addons.js";
 
-try {
-  checkAddons();
-} catch (error) {
-  process.stdout.write((error as Error).message);
-}
+process.stdout.write(addonFaults()[0]?.[1] ?? "");

@@ -1,6 +1,5 @@
 // The native packages, which a missing compiler or a change of Node can leave unusable.
 import { createRequire } from "node:module";
-import { UserError } from "../log/user-error.js";
 
 const require = createRequire(import.meta.url);
 const nodeMajor = Number.parseInt(process.versions.node, 10);
@@ -28,13 +27,14 @@ function explain(name: string, error: unknown): string {
   ].join("\n");
 }
 
-/** Loads each of them, and throws a `UserError` that says what to install if one fails. */
-export function checkAddons(): void {
-  for (const [name, probe] of Object.entries(PROBES)) {
+/** Loads each of them. Gives the names of those that fail, with a message that says what to install. */
+export function addonFaults(): [name: string, message: string][] {
+  return Object.entries(PROBES).flatMap(([name, probe]) => {
     try {
       probe();
+      return [];
     } catch (error) {
-      throw new UserError(explain(name, error));
+      return [[name, explain(name, error)]];
     }
-  }
+  });
 }

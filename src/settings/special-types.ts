@@ -1,7 +1,7 @@
 // The kinds of value that only one or two settings take.
 import { isIP } from "node:net";
 import { isPageName, normalizePath, PAGE_EXTENSIONS } from "../request/paths.js";
-import { canonicalCharset } from "../text/charset.js";
+import { canonicalCharset, isWideCharset } from "../text/charset.js";
 import { formatAddress, parseAddress, parseTcpAddress } from "./address.js";
 import { filePath, matching, refuseWindowsPath, scalar, type ValueType } from "./value-types.js";
 
@@ -69,8 +69,11 @@ export const store = scalar("disk|URL", "Use disk, or a URL such as redis://127.
 
 export const charset = scalar(
   "NAME",
-  "Use the name of a character set, such as utf-8, windows-1252 or shift_jis.",
-  (text) => canonicalCharset(text) ?? undefined,
+  "Use the name of a character set, such as utf-8, windows-1252 or shift_jis. UTF-16 cannot carry forms.",
+  (text) => {
+    const name = canonicalCharset(text);
+    return name === null || isWideCharset(name) ? undefined : name;
+  },
 );
 
 function urlPath(text: string): string | undefined {
