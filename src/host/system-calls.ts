@@ -5,6 +5,7 @@ import { pipeCalls } from "./pipes/pipe-calls.js";
 import type { Implementation } from "./scope.js";
 import { processCalls } from "./server/process-calls.js";
 import { secretCalls } from "./server/secret-calls.js";
+import { sqliteCalls } from "./sqlite/sqlite-calls.js";
 
 export const systemCalls: Implementation<SystemCalls> = {
   ...processCalls,
@@ -12,4 +13,5 @@ export const systemCalls: Implementation<SystemCalls> = {
   ...pathCalls,
   ...fileCalls,
   ...pipeCalls,
+  ...sqliteCalls,
 };

@@ -5,6 +5,7 @@ import { POLLIN, POLLOUT, poll, sleep } from "../../os/wait.js";
 import { errnoOf } from "../errno.js";
 import type { Opened } from "../handles.js";
 import type { Deadline } from "../scope.js";
+import { giveUpConnectionsTo } from "../sqlite/kept-files.js";
 
 export const SEEK_SET = 0;
 export const SEEK_CUR = 1;
@@ -42,6 +43,7 @@ export class OpenFile implements Opened {
   constructor(path: Buffer, flags: number, mode: number, deadline: Deadline) {
     this.fd = openWithin(path, flags, mode, deadline);
     this.stats = fstatSync(this.fd);
+    giveUpConnectionsTo({ device: this.stats.dev, inode: this.stats.ino });
     this.#deadline = deadline;
     // A FIFO that no writer has opened yet would read as ended.
     this.#mustAwaitWriter = this.stats.isFIFO() && (flags & constants.O_WRONLY) === 0;

@@ -1,0 +1,27 @@
+import type { Problem } from "../../../sandbox/calls/sqlite.js";
+
+/** A fault in a page's SQL or parameters that is found before SQLite sees them. */
+export class SqlError extends Error {}
+
+const DOUBLE_QUOTED = /^(.*no such column: "(.*)") - should this be a string literal in single-quotes\?$/s;
+
+function codeOf(error: unknown): string {
+  return String((error as { code?: unknown }).code);
+}
+
+export function isBusy(error: unknown): boolean {
+  return codeOf(error).startsWith("SQLITE_BUSY");
+}
+
+export function isSqliteError(error: unknown): error is Error {
+  return codeOf(error).startsWith("SQLITE_");
+}
+
+/** What `db.error()` says. Any other error is thrown on. */
+export function problemOf(error: unknown): Problem {
+  if (!(error instanceof SqlError || isSqliteError(error))) throw error;
+  const [, complaint, text] = DOUBLE_QUOTED.exec(error.message) ?? [];
+  if (complaint === undefined) return error.message;
+  const literal = `'${text.replaceAll("'", "''")}'`;
+  return `${complaint}. Double quotes name a column: write a string in single quotes, ${literal}, or bind it with ?`;
+}
