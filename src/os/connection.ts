@@ -1,0 +1,60 @@
+// Calls on connected sockets. Node's own throw an Error for EAGAIN, which costs more than a whole request.
+import { closeSync } from "node:fs";
+import { cFunction, errno, errnos, isMac, systemError } from "./libc.js";
+
+type Transfer = (fd: number, bytes: Uint8Array, length: number, flags: number) => number;
+type Accept = (fd: number, address: Uint8Array, length: Int32Array, flags: number) => number;
+
+const SOCK_NONBLOCK_CLOEXEC = 0o4000 | 0o2000000;
+const SHUT_RDWR = 2;
+const [AF_INET, AF_INET6] = [2, isMac ? 30 : 10];
+
+const cRecv = cFunction<Transfer>("long recv(int, void *, size_t, int)");
+const cSend = cFunction<Transfer>("long send(int, const void *, size_t, int)");
+// On macOS the new socket inherits non-blocking mode, and the extra argument is ignored.
+const cAccept = cFunction<Accept>(`int ${isMac ? "accept" : "accept4"}(int, void *, void *, int)`);
+const cShutdown = cFunction<(fd: number, how: number) => number>("int shutdown(int, int)");
+
+export const WOULD_BLOCK = -1;
+export const BROKEN = -2;
+
+function outcome(count: number): number {
+  if (count >= 0) return count;
+  return errno() === errnos.EAGAIN || errno() === errnos.EINTR ? WOULD_BLOCK : BROKEN;
+}
+
+/** The bytes read, 0 at the end, `WOULD_BLOCK` or `BROKEN`. */
+export function receive(fd: number, into: Uint8Array): number {
+  return outcome(cRecv(fd, into, into.length, 0));
+}
+
+/** The bytes written, `WOULD_BLOCK` or `BROKEN`. */
+export function send(fd: number, bytes: Uint8Array, length: number): number {
+  return outcome(cSend(fd, bytes, length, 0));
+}
+
+const peer = Buffer.alloc(128);
+const peerLength = new Int32Array(1);
+
+/** A non-blocking connection, or `null` when none is waiting. */
+export function accept(listener: number): number | null {
+  peerLength[0] = peer.length;
+  const fd = cAccept(listener, peer, peerLength, SOCK_NONBLOCK_CLOEXEC);
+  if (fd >= 0) return fd;
+  if (outcome(fd) === WOULD_BLOCK || errno() === errnos.ECONNABORTED) return null;
+  throw systemError("accept");
+}
+
+/** The IP address of the connection accepted last; `null` on a Unix socket. */
+export function acceptedAddress(): string | null {
+  const family = peer[isMac ? 1 : 0];
+  if (family === AF_INET) return peer.subarray(4, 8).join(".");
+  if (family !== AF_INET6) return null;
+  return peer.toString("hex", 8, 24).replace(/(.{4})(?!$)/g, "$1:");
+}
+
+/** Ends a connection for every process that holds a copy of it. */
+export function hangUp(fd: number): void {
+  cShutdown(fd, SHUT_RDWR);
+  closeSync(fd);
+}

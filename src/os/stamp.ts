@@ -1,0 +1,60 @@
+import { statSync } from "node:fs";
+import { cFunction, errno, errnos, isMac } from "./libc.js";
+
+/** What tells one version of a file from another without reading it. */
+export interface Stamp {
+  isFile: boolean;
+  isFolder: boolean;
+  size: number;
+  device: number;
+  inode: number;
+  changedMs: number;
+  /** File times are coarse, so a file that changed a moment ago can change again and keep its stamp. */
+  settled: boolean;
+}
+
+const SETTLING_MS = 2000;
+const [S_IFMT, S_IFREG, S_IFDIR] = [0o170000, 0o100000, 0o040000];
+const AT_FDCWD = -100;
+const STATX_BASIC_STATS = 0x7ff;
+const HIGH = 2 ** 32;
+
+const statx = cFunction<(at: number, path: string, flags: number, mask: number, result: Uint32Array) => number>(
+  "int statx(int, const char *, int, unsigned int, void *)",
+);
+const words = new Uint32Array(64);
+let hasStatx = !isMac;
+
+function stamp(mode: number, size: number, device: number, inode: number, changedMs: number): Stamp {
+  const settled = Math.abs(Date.now() - changedMs) > SETTLING_MS;
+  const type = mode & S_IFMT;
+  return { isFile: type === S_IFREG, isFolder: type === S_IFDIR, size, device, inode, changedMs, settled };
+}
+
+function portableStampOf(path: string): Stamp | null {
+  try {
+    const { mode, size, dev, ino, ctimeMs } = statSync(path);
+    return stamp(mode, size, dev, ino, ctimeMs);
+  } catch {
+    return null;
+  }
+}
+
+/** Follows links; `null` if there is no such file. statx has one layout everywhere, and is quicker than `statSync`. */
+export function stampOf(path: string): Stamp | null {
+  if (!hasStatx || path.includes("\0")) return portableStampOf(path);
+  if (statx(AT_FDCWD, path, 0, STATX_BASIC_STATS, words) === 0) {
+    const changedMs = (words[24] + words[25] * HIGH) * 1000 + words[26] / 1e6;
+    const device = words[34] * HIGH + words[35];
+    return stamp(words[7], words[10] + words[11] * HIGH, device, words[8] + words[9] * HIGH, changedMs);
+  }
+  // Old container runtimes forbid the call.
+  if (errno() !== errnos.ENOSYS && errno() !== errnos.EPERM) return null;
+  hasStatx = false;
+  return portableStampOf(path);
+}
+
+export function isSameStamp(a: Stamp | null, b: Stamp | null): boolean {
+  if (a === null || b === null) return a === b;
+  return a.changedMs === b.changedMs && a.inode === b.inode && a.size === b.size && a.device === b.device;
+}

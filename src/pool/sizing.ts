@@ -1,0 +1,34 @@
+// How many workers the pool needs. A few hot workers beat many lukewarm ones, so a queue alone is no reason to grow:
+// every worker must be held by a page that is blocked or slow.
+import type { Settings } from "../settings/settings.js";
+
+const SLOW_MS = 300;
+/** Any request may be caught waiting for a moment. */
+const BLOCKED_MS = 1;
+const TICKS_BEFORE_GROWING = 2;
+const LARGEST_STEP = 4;
+const SPARE_LIFETIME_MS = 30_000;
+
+export interface WorkerLoad {
+  /** 0 when idle or starting. */
+  busyMs: number;
+  isBlocked(): boolean;
+}
+
+export class Sizing {
+  /** When the pool last needed as many workers as the index. */
+  readonly #neededAt: number[] = [];
+  #starvedTicks = 0;
+
+  /** Called on every tick. Gives the number of workers to have. */
+  target(workers: readonly WorkerLoad[], hasWaiting: () => boolean, settings: Settings, time: number): number {
+    const held = workers.filter(({ busyMs, isBlocked }) => busyMs > SLOW_MS || (busyMs > BLOCKED_MS && isBlocked())).length;
+    const isStarved = held === workers.length && hasWaiting();
+    this.#starvedTicks = isStarved ? this.#starvedTicks + 1 : 0;
+    const mustGrow = this.#starvedTicks >= TICKS_BEFORE_GROWING;
+    const needed = mustGrow ? held + Math.min(held, LARGEST_STEP) : Math.min(held + 1, workers.length);
+    this.#neededAt[needed] = time;
+    const recentlyNeeded = this.#neededAt.findLastIndex((at) => time - at < SPARE_LIFETIME_MS);
+    return Math.max(settings.workers, Math.min(recentlyNeeded, settings.maxWorkers));
+  }
+}

@@ -1,0 +1,153 @@
+import { setImmediate } from "node:timers/promises";
+import { ProtocolError } from "../fastcgi/records.js";
+import { Responder } from "../fastcgi/responder.js";
+import { ConnectionLost, Transport } from "../fastcgi/transport.js";
+import { log } from "../log/log.js";
+import { sendMessage } from "../os/channel.js";
+import { now } from "../os/clock.js";
+import { Site } from "../request/site.js";
+import type { Settings } from "../settings/settings.js";
+import { bytesToText } from "../text/bytes.js";
+import { Intake } from "./intake.js";
+import { MessageKind, WorkerFd } from "./protocol.js";
+import { Order, type Slot } from "./scoreboard.js";
+
+const IDLE_WAIT_MS = 1000;
+/** At a stop, a connection that was just made gets this long to send its request. */
+const DRAIN_WAIT_MS = 50;
+/** The event loop turns this often under load, for signals and for V8's own tasks. */
+const TURN_EVERY_MS = 100;
+/** A request this long may have grown the process, so its size is read at once. */
+const LONG_REQUEST_MS = 2;
+
+/** Serves one request at a time, with blocking calls. */
+export class Worker {
+  readonly #intake: Intake;
+  readonly #responder: Responder;
+  readonly #site: Site;
+  #wantsToRetire = false;
+
+  constructor(
+    private readonly settings: Settings,
+    private readonly slot: Slot,
+  ) {
+    this.#intake = new Intake(slot, settings.allow);
+    this.#site = new Site(settings, {
+      notePage: (file) => slot.page.set(file),
+      noteDeadline: (time) => {
+        slot.deadline = time;
+      },
+      noteChildren: (groups) => {
+        slot.children = groups;
+      },
+      retire: () => this.retire(),
+    });
+    const transport = new Transport(settings.ioTimeout * 1000, (wait) => this.#site.withoutClock(wait));
+    this.#responder = new Responder(transport, settings.maxWorkers);
+  }
+
+  retire(): void {
+    this.#wantsToRetire = true;
+  }
+
+  get #isRetiring(): boolean {
+    return this.#wantsToRetire || this.slot.order === Order.retire;
+  }
+
+  /** Resolves when this worker should exit. */
+  async work(): Promise<void> {
+    this.slot.rssBytes = process.memoryUsage.rss();
+    sendMessage(WorkerFd.channel, MessageKind.ready);
+    while (!this.#isRetiring) {
+      this.#serveForAWhile();
+      await setImmediate();
+    }
+    this.#site.close();
+  }
+
+  #serveForAWhile(): void {
+    const { slot } = this;
+    const turnAt = now() + TURN_EVERY_MS;
+    while (!this.#isRetiring) {
+      const isDraining = slot.order === Order.drain;
+      if (!this.#intake.wait(isDraining ? DRAIN_WAIT_MS : IDLE_WAIT_MS)) {
+        if (isDraining) this.retire();
+        this.#intake.dropCopies();
+        this.#site.tidy();
+        slot.rssBytes = process.memoryUsage.rss();
+        return;
+      }
+      // After a reload, a request that arrives belongs to the new workers.
+      if (slot.order === Order.retire && slot.token < 0) return;
+      const fd = this.#intake.take();
+      if (fd === null) continue;
+      const start = now();
+      const end = this.#serveConnection(fd, start);
+      if (end > turnAt || end - start > LONG_REQUEST_MS) this.#checkSize();
+      if (end > turnAt) return;
+    }
+  }
+
+  /** Gives the time at which it was done. */
+  #serveConnection(fd: number, start: number): number {
+    const { slot } = this;
+    const responder = this.#responder;
+    let time = start;
+    let isKept = slot.order === Order.retire;
+    responder.use(fd);
+    try {
+      while (!isKept || responder.hasUnread) {
+        slot.busySince = time;
+        const opening = responder.open();
+        if (opening === "request") time = this.#serveRequest(time);
+        isKept = opening === "request" ? responder.close() && slot.order !== Order.drain : opening === "silent";
+        if (!isKept) break;
+      }
+    } catch (error) {
+      if (!(error instanceof ProtocolError || error instanceof ConnectionLost)) throw error;
+      log("warn", `closed a connection: ${error.message}`);
+      isKept = false;
+    }
+    if (isKept) this.#intake.keep(fd);
+    else this.#intake.close(fd);
+    slot.busySince = 0;
+    return time;
+  }
+
+  #serveRequest(start: number): number {
+    const { settings, slot } = this;
+    const { variables } = this.#responder;
+    const method = variables.get("REQUEST_METHOD") ?? "GET";
+    const uri = variables.get("REQUEST_URI") ?? variables.get("SCRIPT_NAME") ?? "";
+    // The query is left out, since it may hold secrets.
+    const path = uri.includes("?") ? uri.slice(0, uri.indexOf("?")) : uri;
+    slot.method.set(method);
+    slot.path.set(path);
+    const outcome = this.#site.answer(this.#responder);
+    const end = now();
+    const seconds = (end - start) / 1000;
+    const isSlow = settings.slow > 0 && seconds >= settings.slow;
+    slot.count(outcome.status, seconds, isSlow, outcome.hasTimedOut);
+    if (isSlow || settings.accessLog || settings.dev) {
+      const { status, bytes, page } = outcome;
+      const ms = Math.round(seconds * 1e5) / 100;
+      const client = outcome.variables.get("REMOTE_ADDR");
+      const fields = { method, path: bytesToText(Buffer.from(path, "latin1")), status, bytes, ms, client };
+      if (isSlow) log("warn", "slow request", { ...fields, page });
+      if (settings.accessLog || settings.dev) log("info", "request", fields);
+    }
+    if (slot.requests === settings.maxRequests) this.#recycle(`it has served ${slot.requests} requests (max-requests)`);
+    return end;
+  }
+
+  #checkSize(): void {
+    const rss = process.memoryUsage.rss();
+    this.slot.rssBytes = rss;
+    if (this.settings.maxRss > 0 && rss > this.settings.maxRss) this.#recycle(`it takes ${Math.round(rss / 2 ** 20)} MB (max-rss)`);
+  }
+
+  #recycle(reason: string): void {
+    log("info", `replacing a worker: ${reason}`, { pid: process.pid });
+    this.retire();
+  }
+}
