@@ -1,11 +1,11 @@
 import { INDEX_FILE } from "../request/assets.js";
 import { PAGE_EXTENSIONS } from "../request/paths.js";
 import { formatAddress } from "../settings/address.js";
-import { PRIVATE_PATTERN, type Site, sendablePattern, staticPattern, tooLargeMessage } from "./site.js";
+import { PRIVATE_PATTERN, type Site, sendablePattern, staticPattern } from "./site.js";
 import { checkSpellable, inQuotes, lines, preamble } from "./text.js";
 
 const pathMatches = (pattern: string): string => `%{REQUEST_URI} =~ m#${pattern}#`;
-const folderHas = (name: string): string => `-f '%{REQUEST_FILENAME}${name}'`;
+const hasFile = (name: string): string => `-f '%{REQUEST_FILENAME}${name}'`;
 
 export function apacheConfig(site: Site): string {
   const { settings, name, host, pool } = site;
@@ -14,7 +14,9 @@ export function apacheConfig(site: Site): string {
   const backend = "path" in pool ? `fcgi://jsfpm-${name}` : `fcgi://${formatAddress(pool)}`;
   const worker = "path" in pool ? `unix:${pool.path}|${backend}` : backend;
   const port = host.port ?? 80;
-  const hasIndexPage = PAGE_EXTENSIONS.map((extension) => folderHas(`index${extension}`)).join(" || ");
+  const isPublic = `-z %{PATH_INFO} && ! ${pathMatches(PRIVATE_PATTERN)}`;
+  const isStatic = pathMatches(staticPattern(site));
+  const hasIndexPage = PAGE_EXTENSIONS.map((extension) => hasFile(`index${extension}`)).join(" || ");
   return lines(
     preamble(
       site,
@@ -26,7 +28,8 @@ export function apacheConfig(site: Site): string {
     !host.name.startsWith("[") && `    ServerName ${host.name}`,
     `    DocumentRoot ${inQuotes(settings.root)}`,
     "    AllowEncodedSlashes On",
-    `    LimitRequestBody ${Math.max(settings.maxBody, 1)}`,
+    "    # The pool enforces max-body.",
+    "    LimitRequestBody 0",
     "",
     `    <Proxy ${inQuotes(worker)}>`,
     `        ProxySet enablereuse=on flushpackets=on retry=0 timeout=${site.patience}`,
@@ -42,7 +45,6 @@ export function apacheConfig(site: Site): string {
     "        DirectorySlash Off",
     "        CGIPassAuth On",
     "        SetEnv ap_trust_cgilike_cl",
-    `        ErrorDocument 413 "${tooLargeMessage(site)}"`,
     "",
     "        # The pool finds the page, and answers for what is private or missing.",
     `        SetHandler "proxy:${backend}"`,
@@ -50,15 +52,13 @@ export function apacheConfig(site: Site): string {
     "        ProxyFCGISetEnvIf true !SCRIPT_FILENAME",
     "        ProxyFCGISetEnvIf true !PATH_INFO",
     "",
-    `        <If "-z %{PATH_INFO} && ! ${pathMatches(PRIVATE_PATTERN)}">`,
-    "            # Only these files are sent.",
-    `            <If "${folderHas("")} && ${pathMatches(sendablePattern(site))}">`,
-    "                SetHandler None",
-    "            </If>",
-    `            # A folder sends its ${INDEX_FILE}, unless it has an index page.`,
-    `            <If "${pathMatches("/$")} && ${folderHas(INDEX_FILE)} && (${pathMatches(staticPattern(site))} || ! (${hasIndexPage}))">`,
-    "                SetHandler None",
-    "            </If>",
+    "        # Only these files are sent.",
+    `        <If "${isPublic} && ${hasFile("")} && ${pathMatches(sendablePattern(site))}">`,
+    "            SetHandler None",
+    "        </If>",
+    `        # A folder sends its ${INDEX_FILE}, unless it has an index page.`,
+    `        <If "${isPublic} && ${pathMatches("/$")} && ${hasFile(INDEX_FILE)} && (${isStatic} || ! (${hasIndexPage}))">`,
+    "            SetHandler None",
     "        </If>",
     "    </Directory>",
     "</VirtualHost>",

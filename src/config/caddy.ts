@@ -14,6 +14,8 @@ function literal(text: string): string {
 
 export function caddyConfig(site: Site): string {
   const { settings, name, host, pool } = site;
+  // Its file matcher takes the root for a shell pattern.
+  checkSpellable(settings.root, "Caddy", /[*?[]/);
   // A bare public name turns on automatic HTTPS.
   const isPlainHttp = host.isAddress || host.name === "localhost" || (host.port ?? 443) !== 443;
   const address = `${isPlainHttp ? "http://" : ""}${host.name}${host.port === null ? "" : `:${host.port}`}`;

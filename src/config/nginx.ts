@@ -1,7 +1,7 @@
 import { INDEX_FILE } from "../request/assets.js";
 import { PAGE_EXTENSIONS } from "../request/paths.js";
 import { formatAddress } from "../settings/address.js";
-import { PRIVATE_PATTERN, type Site, sendablePattern, staticPattern, tooLargeMessage } from "./site.js";
+import { PRIVATE_PATTERN, type Site, sendablePattern, staticPattern } from "./site.js";
 import { checkSpellable, inQuotes, lines, preamble } from "./text.js";
 
 export function nginxConfig(site: Site): string {
@@ -31,7 +31,7 @@ export function nginxConfig(site: Site): string {
     "",
     `    client_max_body_size ${Math.max(settings.maxBody, 1)};`,
     "    error_page 413 @too_large;",
-    `    location @too_large { default_type text/plain; return 413 "${tooLargeMessage(site)}\\n"; }`,
+    `    location @too_large { default_type text/plain; return 413 "The request body is larger than max-body.\\n"; }`,
     "",
     "    # The pool finds the page, and answers for what is private or missing.",
     `    location / { ${pass} }`,

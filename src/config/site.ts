@@ -89,7 +89,3 @@ export function sendablePattern(site: Site): string {
 
 /** `isPrivatePath`, for PCRE. */
 export const PRIVATE_PATTERN = String.raw`/(_|\.(?!well-known(/|$))|node_modules(/|$))`;
-
-export function tooLargeMessage({ settings }: Site): string {
-  return `The request body is larger than max-body (${settings.maxBody} bytes).`;
-}

@@ -17,9 +17,14 @@ function describe(status: number, detail: string): string {
   return `${status} ${STATUS_CODES[status]}\n${status < 500 ? `${detail}\n` : ""}`;
 }
 
+/** For the log, where a query's secrets do not belong. */
+export function pathOf(request: IncomingMessage): string | undefined {
+  return request.url?.split("?")[0];
+}
+
 export function answerFailure(request: IncomingMessage, response: ServerResponse, error: Error): void {
   if (request.socket.destroyed) return;
-  const path = request.url?.split("?")[0];
+  const path = pathOf(request);
   if (response.headersSent) {
     log("warn", `response broken off: ${error.message}`, { path });
     breakOff(response);

@@ -4,7 +4,7 @@ import { createServer, type IncomingMessage, type ServerResponse } from "node:ht
 import type { AddressInfo } from "node:net";
 import { log } from "../log/log.js";
 import type { Settings } from "../settings/settings.js";
-import { answerFailure, answerUnreadable, MAX_HEADER_BYTES } from "./failure.js";
+import { answerFailure, answerUnreadable, MAX_HEADER_BYTES, pathOf } from "./failure.js";
 import { forward } from "./forward.js";
 import { findStaticFile, sendStaticFile } from "./static-files.js";
 import { parseTarget } from "./target.js";
@@ -31,7 +31,9 @@ async function answer(request: IncomingMessage, response: ServerResponse, option
   const settings = options.settings();
   // A silent connection is the client's fault only while there are bytes that it has not taken.
   response.setTimeout(settings.ioTimeout * 1000, () => {
-    if (response.writableLength > 0) response.destroy();
+    if (response.writableLength === 0) return;
+    log("warn", "client dropped: it took none of the response within io-timeout", { path: pathOf(request) });
+    response.destroy();
   });
   const target = parseTarget(request.url ?? "");
   const file = await findStaticFile(target.path, settings);

@@ -23,7 +23,7 @@ export async function receiveBody(
   check(Number(request.headers["content-length"] ?? 0));
   if (request.headers.expect !== undefined && request.httpVersion === "1.1") response.writeContinue();
 
-  const stall = ioTimeout > 0 ? setTimeout(() => request.destroy(), ioTimeout * 1000) : undefined;
+  const stall = setTimeout(() => request.destroy(), ioTimeout * 1000);
   let length = 0;
   let lengthAtProgress = 0;
   try {
@@ -34,7 +34,7 @@ export async function receiveBody(
       await spool.write(chunk);
       if (length - lengthAtProgress < PROGRESS_BYTES) continue;
       lengthAtProgress = length;
-      stall?.refresh();
+      stall.refresh();
     }
   } finally {
     clearTimeout(stall);

@@ -149,14 +149,17 @@ export async function servePool(t, files, settings = {}, options = {}) {
   return site;
 }
 
+/** Starts one of `FRONTS` before a running pool. */
+export function startFront(t, front, site) {
+  const { needs, kind, edit = (config) => config } = FRONTS[front];
+  return startWebServer(t, needs[0], async (port) => edit(await printedConfig(kind, site.root, site.settings, port)));
+}
+
 /** Like `serve`, with requests going through one of `FRONTS`. `site.server.log()` is the web server's log. */
 export async function serveBehind(t, front, files, settings = {}, options = {}) {
   if (front === "gateway") return serve(t, files, settings, options);
-  const { needs, kind, edit = (config) => config } = FRONTS[front];
   const site = await servePool(t, files, settings, options);
-  site.server = await startWebServer(t, needs[0], async (port) =>
-    edit(await printedConfig(kind, site.root, site.settings, port)),
-  );
+  site.server = await startFront(t, front, site);
   site.url = site.server.url;
   return site;
 }
