@@ -1,0 +1,103 @@
+import { existsSync, readdirSync, readFileSync } from "node:fs";
+import test from "ava";
+import Database from "better-sqlite3";
+import { eventually } from "../support/command.js";
+import { shared } from "../support/requires.js";
+import { serve } from "../support/site.js";
+import { PageFolder } from "./pages.js";
+
+const site = shared((scope) => serve(scope, {}, { "max-workers": 1, "memory-limit": "32MB" }));
+
+const ENDINGS = {
+  "its last line": ["", 200],
+  "an error": ["throw new Error('on purpose')", 500],
+  quit: ["Server.quit()", 200],
+  exit: ["Server.exit()", 200],
+  "a redirect": ["Cgi.redirect('/')", 302],
+  finish: ["Server.finish()", 200],
+  "the time limit": ["Server.timeout(0.1); Server.sleep(60)", 504],
+  "memory-limit": ["for (const all = []; ; ) all.push(Array(10000).fill(1))", 500],
+};
+
+for (const [ending, [code, status]] of Object.entries(ENDINGS)) {
+  test.serial(`a page that ends by ${ending} leaves no lock and no transaction`, async (t) => {
+    const pages = new PageFolder(await site(), {
+      "hold.js": `
+        var file = new File("lock"), db = new SQLite("a.db");
+        file.open("wc"); file.lock("x"); file.write("written");
+        db.open(); db.exec("CREATE TABLE t (a); BEGIN IMMEDIATE; INSERT INTO t VALUES (1)");
+        ${code}`,
+    });
+    t.is((await pages.site.request(`/${pages.name}/hold.js`)).status, status);
+    const seen = await pages.run(() =>
+      [new File("lock")].map((file) => file.open("r") && file.lock("xn") && file.read()),
+    );
+    t.deepEqual(seen, ["written"]);
+    const db = new Database(pages.file("a.db"), { timeout: 0 });
+    t.teardown(() => db.close());
+    t.deepEqual(db.exec("BEGIN EXCLUSIVE").prepare("SELECT * FROM t").all(), []);
+  });
+}
+
+test.serial("work that is rolled back at the end is logged", async (t) => {
+  const pages = new PageFolder(await site());
+  await pages.text(() => {
+    const db = new SQLite("forgotten.db");
+    db.transaction(() => db.run("CREATE TABLE t (a)") && Server.quit());
+  });
+  t.regex((await pages.site.logged("forgotten.db")).msg, /rolled back/);
+});
+
+test.serial("no descriptor and no zombie is left behind", async (t) => {
+  const pages = new PageFolder(await site());
+  const leak = () => {
+    for (let index = 0; index < 5; index++) {
+      new File("a").open("wc");
+      new Pipe("cat").open();
+      new Pipe("no-such-program").open();
+      new SQLite("a.db").run("CREATE TEMP TABLE t (a)");
+    }
+    return Server.getpid();
+  };
+  const count = () => pages.run(() => Server.dirlist("/proc/self/fd").length);
+  const pid = await pages.run(leak);
+  const before = await count();
+  await pages.run(leak);
+  t.is(await count(), before);
+  const children = readdirSync(`/proc/${pid}/task`).map((id) =>
+    readFileSync(`/proc/${pid}/task/${id}/children`, "utf8"),
+  );
+  t.is(children.join(""), "");
+});
+
+test.serial(
+  "a child that is never closed gets its input's end and finishes, after the page's locks are gone",
+  async (t) => {
+    const pages = new PageFolder(await site());
+    const response = await pages.request(() => {
+      const mailer = new Pipe(["sh", "-c", "cat > draft; seq 100000 && flock lock mv draft sent"]);
+      mailer.open();
+      const lock = new File("lock");
+      lock.open("wc");
+      lock.lock("x");
+      mailer.write("Dear reader");
+      throw new Error("on purpose");
+    });
+    t.is(response.status, 500);
+    await eventually(() => existsSync(pages.file("sent")));
+    t.is(readFileSync(pages.file("sent"), "utf8"), "Dear reader");
+  },
+);
+
+test.serial("a worker killed while it holds a lock frees it", async (t) => {
+  const pages = new PageFolder(await site());
+  const holder = await pages.stream(() => {
+    const file = new File("lock");
+    printf(file.open("wc") && file.lock("x") && Server.getpid(), "\n");
+    Server.fflush();
+    Server.sleep(60);
+  });
+  process.kill(Number(await holder.line()), "SIGKILL");
+  await pages.site.logged("worker died");
+  t.deepEqual(await pages.run(() => [new File("lock")].map((file) => file.open("r") && file.lock("xn"))), [true]);
+});
