@@ -1041,6 +1041,11 @@ export interface FetchOptions {
    * @example await fetch(url, { redirect: "manual" });
    */
   redirect?: "follow" | "manual" | "error";
+  /**
+   * Cancels the request.
+   * @example await fetch(url, { signal: AbortSignal.timeout(5000) });
+   */
+  signal?: AbortSignal | null;
 }
 
 /** The answer to a `fetch`. */
@@ -1090,6 +1095,16 @@ export interface FetchResponse {
    * @example file.write(new Uint8Array(await response.arrayBuffer()));
    */
   arrayBuffer(): Promise<ArrayBuffer>;
+  /**
+   * Gives the body as a `Uint8Array`.
+   * @example printf(await response.bytes());
+   */
+  bytes(): Promise<Uint8Array>;
+  /**
+   * Gives a copy, so that the body can be read twice.
+   * @example console.log(await response.clone().text());
+   */
+  clone(): FetchResponse;
 }
 
 /** HTTP headers, whose names match in any letter case. */
@@ -1104,6 +1119,26 @@ export interface FetchHeaders extends Iterable<[string, string]> {
    * @example const isCacheable = response.headers.has("etag");
    */
   has(name: string): boolean;
+  /**
+   * Gives a header this one value.
+   * @example headers.set("accept", "text/csv");
+   */
+  set(name: string, value: string): void;
+  /**
+   * Adds a value to a header.
+   * @example headers.append("accept", "text/plain");
+   */
+  append(name: string, value: string): void;
+  /**
+   * Removes a header.
+   * @example headers.delete("cookie");
+   */
+  delete(name: string): void;
+  /**
+   * Gives each `Set-Cookie` line.
+   * @example const cookies = response.headers.getSetCookie();
+   */
+  getSetCookie(): string[];
 }
 
 declare global {
@@ -1192,6 +1227,61 @@ declare global {
    * @example const rates = await (await fetch("https://example.com/rates.json")).json();
    */
   function fetch(url: string | URL, options?: FetchOptions): Promise<FetchResponse>;
+  /**
+   * Holds headers for `fetch`.
+   * @example const headers = new Headers({ accept: "application/json" });
+   */
+  var Headers: new (headers?: FetchOptions["headers"]) => FetchHeaders;
+  /**
+   * Makes an answer like those of `fetch`.
+   * @example const fallback = new Response("[]");
+   */
+  var Response: new (
+    body?: FetchOptions["body"],
+    options?: { status?: number; statusText?: string; headers?: FetchOptions["headers"] },
+  ) => FetchResponse;
+  /**
+   * Cancels a `fetch` when told to.
+   * @example const controller = new AbortController();
+   */
+  class AbortController {
+    /**
+     * Is what to pass to `fetch`.
+     * @example fetch(url, { signal: controller.signal });
+     */
+    readonly signal: AbortSignal;
+    /**
+     * Makes the fetches that have its signal reject.
+     * @example controller.abort();
+     */
+    abort(reason?: unknown): void;
+  }
+  /**
+   * Tells a `fetch` to give up.
+   * @example await fetch(url, { signal: AbortSignal.timeout(5000) });
+   */
+  class AbortSignal {
+    /**
+     * Gives a signal that aborts after that many milliseconds.
+     * @example const signal = AbortSignal.timeout(5000);
+     */
+    static timeout(milliseconds: number): AbortSignal;
+    /**
+     * Gives a signal that aborts with the first of these.
+     * @example AbortSignal.any([controller.signal, AbortSignal.timeout(5000)]);
+     */
+    static any(signals: Iterable<AbortSignal>): AbortSignal;
+    /**
+     * Is true once it has aborted.
+     * @example if (signal.aborted) printf("Too slow.");
+     */
+    readonly aborted: boolean;
+    /**
+     * Is why it aborted.
+     * @example console.warn(signal.reason);
+     */
+    readonly reason: unknown;
+  }
   /**
    * Calls a function later; the response stays open until then.
    * @example setTimeout(() => printf("done"), 100);
