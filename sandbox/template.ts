@@ -1,0 +1,68 @@
+// What the code of a template calls. `src/engine/language/template.ts` writes that code.
+import { visitorValue } from "./esp-objects.js";
+import { host } from "./host.js";
+import { escapeValue } from "./html.js";
+import { isBytes, print } from "./output.js";
+import { perRequest } from "./request.js";
+import { functionFromFile } from "./scripts.js";
+import { isVariableName } from "./variable-name.js";
+
+const holds = perRequest(() => ({ count: 0 }));
+
+export function printRaw(value: unknown): void {
+  if (value !== null && value !== undefined) print(isBytes(value) ? value : String(value));
+}
+
+function release(): number {
+  holds().count--;
+  return host.templateRelease();
+}
+
+export const templateRuntime = {
+  text(text: string): void {
+    print(text);
+  },
+
+  escaped(value: unknown): void {
+    print(escapeValue(value));
+  },
+
+  raw: printRaw,
+
+  /** For `@@name`. A function does not count as a variable, or a field could not be named `redirect` or `print`. */
+  lookUp(name: string, variable: unknown): unknown {
+    return variable === undefined || typeof variable === "function" ? visitorValue(name) : variable;
+  },
+
+  hold(): void {
+    holds().count++;
+    host.templateHold();
+  },
+
+  release,
+
+  content(content: number): void {
+    host.templatePrintHeld(content);
+  },
+};
+
+export function render(path: string, values?: object | null): void {
+  if (typeof path !== "string" || typeof (values ?? {}) !== "object") {
+    const received = typeof path === "string" ? `the values ${String(values)}` : `the path ${String(path)}`;
+    throw new TypeError(`render takes a path and an object, as in render("_post.esp", { title }), but got ${received}.`);
+  }
+  const variables = (values ?? {}) as Record<string, unknown>;
+  const names = Object.keys(variables).filter(isTemplateVariable);
+  const template = functionFromFile(path, "template", names);
+  const holdsBefore = holds().count;
+  try {
+    template(...names.map((name) => variables[name]));
+  } finally {
+    // The template threw or returned before it reached its layout.
+    while (holds().count > holdsBefore) host.templatePrintHeld(release());
+  }
+}
+
+function isTemplateVariable(name: string): boolean {
+  return isVariableName(name) && name !== "$esp" && name !== "$modules";
+}

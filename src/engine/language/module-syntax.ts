@@ -1,0 +1,169 @@
+// Replaces `import` and `export` by calls to `sandbox/modules.ts`, keeping the lines.
+import { type AnyNode, type ExportDefaultDeclaration, getLineInfo, type Identifier } from "acorn";
+import type MagicString from "magic-string";
+import { lazyPackage } from "../../os/lazy.js";
+import { LINE_BREAK, type Origin, type Source, SourceError, type SourceKind } from "../source.js";
+import { Links, linkCode } from "./links.js";
+import { type Scope, walk } from "./scopes.js";
+import { type Fail, parseWithModules, stringLiteral } from "./syntax.js";
+
+const magicString = lazyPackage<typeof import("magic-string")>("magic-string");
+
+const EXPORT_DEFAULT = /^export(?:\s|\/\*[\s\S]*?\*\/|\/\/.*)+default/;
+const FUNCTION_KEYWORDS = /^(?:async\s+)?function\s*\*?/;
+const STATEMENT_LISTS = ["Program", "BlockStatement", "StaticBlock", "SwitchCase"];
+/** Packages expect a bundler to fill this in. */
+const NODE_ENV = "process.env.NODE_ENV";
+
+/** A quick look, which spares most files a parse. */
+export function mayUseModules(code: string): boolean {
+  return /\b(?:import|export)\b/.test(code) || code.includes(NODE_ENV);
+}
+
+export function rewriteModuleSyntax(source: Source, file: string, kind: SourceKind): Source {
+  return new Rewrite(source, file, kind).result();
+}
+
+/** Loaded files share one global scope, so each needs its own names for what it imports. */
+function tagOf(file: string): string {
+  let hash = 0;
+  for (let index = 0; index < file.length; index++) hash = (hash * 131 + file.charCodeAt(index)) % 2 ** 45;
+  return hash.toString(36);
+}
+
+class Rewrite {
+  readonly #text: MagicString;
+  readonly #links: Links;
+  readonly #variables: [Identifier, AnyNode, Scope][] = [];
+  /** Where a parenthesis would join a statement to the one before, in code without semicolons. */
+  readonly #statementStarts = new Set<number>();
+  #isEsModule = false;
+
+  constructor(
+    readonly source: Source,
+    readonly file: string,
+    readonly kind: SourceKind,
+  ) {
+    this.#text = new (magicString().default)(source.code);
+    this.#links = new Links(kind === "page" ? `$import_${tagOf(file)}_` : "$import");
+  }
+
+  result(): Source {
+    const program = parseWithModules(this.source.code, this.kind, this.#fail);
+    const top = walk(program, (node, parent, scope) => this.#visit(node, parent, scope));
+    for (const variable of this.#variables) this.#replaceVariable(...variable);
+    const body = this.#text.toString();
+    if (!this.#isEsModule) return { ...this.source, code: body };
+
+    const isStrict = program.body.some((statement) => "directive" in statement && statement.directive === "use strict");
+    let [opening, closing] = [isStrict ? '"use strict";' : "", ""];
+    if (this.kind === "module") {
+      // A function of its own, since the module may declare `require` or `module` itself.
+      opening = `exports = module = void 0; $module.body = function () { "use strict";`;
+      opening += ` $module.declare(${this.#links.namespaceLiteral(top)});`;
+      closing = "};";
+    }
+    const { list } = this.#links;
+    const lines = this.source.origins ?? body.split(LINE_BREAK).map((_, index) => ({ file: this.file, line: index + 1 }));
+    return {
+      code: [
+        opening,
+        ...list.map((link) => linkCode(link, this.#importerAt(link.statement))),
+        body.replace(/^#!/, "//"),
+        closing,
+      ].join("\n"),
+      origins: [lines[0], ...list.map((link) => this.#originAt(link.statement.start)), ...lines, lines[lines.length - 1]],
+    };
+  }
+
+  #visit(node: AnyNode, parent: AnyNode, scope: Scope): void {
+    if (/^(Import|Export\w+)Declaration$/.test(node.type)) this.#isEsModule = true;
+    switch (node.type) {
+      case "Identifier":
+        this.#variables.push([node, parent, scope]);
+        break;
+      case "ExpressionStatement":
+        if (STATEMENT_LISTS.includes(parent.type)) this.#statementStarts.add(node.start);
+        break;
+      case "ImportDeclaration":
+        this.#links.addImport(node);
+        this.#replace(node.start, node.end, ";");
+        break;
+      case "ExportAllDeclaration":
+      case "ExportNamedDeclaration":
+        if (this.kind !== "module" && node.source) this.#fail("Only a module can export from another", node.start);
+        this.#links.addExport(node);
+        this.#replace(node.start, "declaration" in node && node.declaration ? node.declaration.start : node.end, ";");
+        break;
+      case "ExportDefaultDeclaration":
+        this.#exportDefault(node);
+        break;
+      case "ImportExpression":
+        this.#replace(node.start, node.start + "import".length, `${this.#importerAt(node)}.importLater`);
+        break;
+      case "MetaProperty":
+        if (node.meta.name === "import") this.#replace(node.start, node.end, `${this.#importerAt(node)}.meta()`);
+        break;
+      case "MemberExpression":
+        if (this.#isNodeEnv(node, parent, scope)) this.#replace(node.start, node.end, '"production"');
+        break;
+      case "AwaitExpression":
+      case "ForOfStatement":
+        if (this.kind !== "page" && !scope.isInFunction && (node.type === "AwaitExpression" || node.await)) {
+          const place = this.kind === "module" ? "a module" : "a template given to render()";
+          this.#fail(`Top-level await works in a page, not in ${place}: await in the page, or in an async function`, node.start);
+        }
+    }
+  }
+
+  #exportDefault({ start, end, declaration }: ExportDefaultDeclaration): void {
+    const lengthOf = (pattern: RegExp, from: number): number => pattern.exec(this.source.code.slice(from, end))?.[0].length ?? 0;
+    const name = declaration.type.endsWith("Declaration") && "id" in declaration ? declaration.id?.name : undefined;
+    this.#links.exportVariable("default", name ?? "$default");
+    const isStatement = name !== undefined || declaration.type === "FunctionDeclaration";
+    this.#replace(start, start + lengthOf(EXPORT_DEFAULT, start), isStatement ? ";" : "var $default =");
+    if (!isStatement) this.#text.appendLeft(end, ";");
+    else if (!name) this.#text.appendLeft(declaration.start + lengthOf(FUNCTION_KEYWORDS, declaration.start), " $default");
+  }
+
+  #isNodeEnv(node: AnyNode, parent: AnyNode, scope: Scope): boolean {
+    if (node.end - node.start !== NODE_ENV.length || !this.source.code.startsWith(NODE_ENV, node.start)) return false;
+    const isAssigned = parent.type === "AssignmentExpression" && parent.left === node;
+    return this.kind === "module" && !isAssigned && !scope.declarationOf("process");
+  }
+
+  #replaceVariable(node: Identifier, parent: AnyNode, scope: Scope): void {
+    if (node.name === "require" && this.source.origins && !scope.declarationOf("require")) {
+      // A template is made of several files, and each requires from its own folder.
+      if (parent.type === "CallExpression") this.#text.update(node.start, node.end, `${this.#importerAt(node)}.require`);
+      return;
+    }
+    let value = this.#links.valueOf(scope.declarationOf(node.name));
+    if (value === undefined) return;
+    if (parent.type === "Property" && parent.shorthand) value = `${node.name}: ${value}`;
+    if (parent.type === "CallExpression" ? parent.callee === node : parent.type === "TaggedTemplateExpression") {
+      // The function must not get the namespace as its `this`.
+      value = `${this.#statementStarts.has(node.start) ? ";" : ""}(0, ${value})`;
+    }
+    this.#text.update(node.start, node.end, value);
+  }
+
+  #replace(start: number, end: number, code: string): void {
+    const lineBreaks = this.source.code.slice(start, end).split(LINE_BREAK).length - 1;
+    this.#text.update(start, end, code + "\n".repeat(lineBreaks));
+  }
+
+  #importerAt(node: AnyNode): string {
+    return this.kind === "module" ? "$module" : `$modules.at(${stringLiteral(this.#originAt(node.start).file)})`;
+  }
+
+  #originAt(offset: number): Origin {
+    const { line } = getLineInfo(this.source.code, offset);
+    return this.source.origins?.[line - 1] ?? { file: this.file, line };
+  }
+
+  readonly #fail: Fail = (reason, offset) => {
+    const { file, line } = this.#originAt(offset);
+    throw new SourceError(reason, file, line, getLineInfo(this.source.code, offset).column + 1);
+  };
+}
