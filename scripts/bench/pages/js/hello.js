@@ -1,0 +1,1 @@
+printf("Hello, ", html.escape(Cgi.query("name")), "!\n");

@@ -1,0 +1,1 @@
+Session.set("user", Cgi.query("user"));

@@ -1,0 +1,3 @@
+const visits = Number(Session.get("visits")) + 1;
+Session.set("visits", visits);
+printf("Visit ", visits, "\n");

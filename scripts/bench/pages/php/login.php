@@ -1,0 +1,3 @@
+<?php
+session_start();
+$_SESSION['user'] = (int) $_GET['user'];
