@@ -60,7 +60,8 @@ function verdictRow({ page, results: [jsfpm, ...php] }, keepAlive) {
 function printResults(measured, keepAlive) {
   printSection(
     `Against PHP-FPM, ${modeName(keepAlive)}`,
-    "php-N has N children. PHP is given the best rate and the best p99 of its pools, even where they differ.",
+    "php-N has N children. PHP is given the best rate and the best p99 of its pools, even where they differ." +
+      (keepAlive ? " A child stays with its connection, so with fewer children than clients some clients starve." : ""),
   );
   printTable(
     ["Page", "jsfpm (requests/s)", "PHP (requests/s)", "Ratio", "Target", "jsfpm p99 (ms)", "PHP p99 (ms)"],

@@ -14,7 +14,7 @@ const db = new SQLite();
 const user = db.get("SELECT name, email FROM users WHERE id = ?", [Number(Session.get("user"))]);
 const categories = db.all("SELECT id, name FROM categories ORDER BY name");
 const articles = db.all(
-  "SELECT id, title, body, cents, state FROM articles WHERE category = ? ORDER BY id DESC LIMIT 40",
+  "SELECT id, title, body, cents, state FROM articles WHERE category = ? ORDER BY id DESC LIMIT 48",
   [category],
 );
 

@@ -17,7 +17,7 @@ $query = $db->prepare('SELECT name, email FROM users WHERE id = ?');
 $query->execute([$_SESSION['user']]);
 $user = $query->fetch(PDO::FETCH_ASSOC);
 $categories = $db->query('SELECT id, name FROM categories ORDER BY name')->fetchAll(PDO::FETCH_ASSOC);
-$query = $db->prepare('SELECT id, title, body, cents, state FROM articles WHERE category = ? ORDER BY id DESC LIMIT 40');
+$query = $db->prepare('SELECT id, title, body, cents, state FROM articles WHERE category = ? ORDER BY id DESC LIMIT 48');
 $query->execute([$category]);
 $articles = $query->fetchAll(PDO::FETCH_ASSOC);
 ?>
