@@ -1,14 +1,14 @@
 import { shown, toData } from "./arguments.js";
-import { collectGarbage, endPage, host } from "./host.js";
+import { endPage, host } from "./host.js";
 import type { HostEntry, ServerApi } from "./jsfpm.js";
 import { print } from "./output.js";
 import { toCommandLine } from "./pipe.js";
 import { gmtdate, localdate, time } from "./server-dates.js";
 import { pathFunctions } from "./server-paths.js";
 import { charcutto1, charkeep, charremove, charreplace, chartrim, hash } from "./server-text.js";
+import { LARGEST_BLOCK } from "./shared-memory.js";
 
 const EINVAL = 22;
-const LARGEST_BLOCK = 65_535;
 const LONGEST_TOKEN = 65_536;
 
 function amount(value: unknown, name: string, example: string): number {
@@ -71,7 +71,7 @@ function required(value: unknown, name: string, what: string): unknown {
 export const server: ServerApi = {
   timeout: (seconds: unknown): void => host.serverTimeout(amount(seconds, "timeout", "60")),
   sleep,
-  gc: (): void => collectGarbage(),
+  gc: (): void => host.collectGarbage(),
   buffer: (bytes: unknown = LARGEST_BLOCK): void =>
     host.serverBuffer(Math.min(Math.floor(amount(bytes, "buffer", "4096")), LARGEST_BLOCK)),
   fflush: (): void => host.serverFlush(),

@@ -1,7 +1,8 @@
-// Compiles src/ file by file, and bundles sandbox/ into the scripts that run inside the isolate.
-import { chmodSync, existsSync, readdirSync, rmSync } from "node:fs";
+// Compiles src/ file by file, and bundles sandbox/ into the script that runs inside the isolate.
+import { chmodSync, readdirSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
+import { runInNewContext } from "node:vm";
 import { build } from "esbuild";
 
 const project = fileURLToPath(new URL("..", import.meta.url));
@@ -15,13 +16,19 @@ function sourcesIn(folder) {
 
 rmSync(join(project, "dist"), { recursive: true, force: true });
 await build({ ...common, entryPoints: [...sourcesIn("src"), ...sourcesIn("sandbox")], outdir: "dist", format: "esm" });
+
+// The bundle keeps the standard globals to itself, since a page may use any of their names for its own purposes.
+const standardNames = runInNewContext("Object.getOwnPropertyNames(globalThis)").filter(
+  (name) => !["eval", "console", "undefined"].includes(name),
+);
 await build({
   ...common,
-  entryPoints: ["sandbox/main.ts", ...sourcesIn("sandbox/parts")].filter((name) => existsSync(join(project, name))),
-  outdir: "dist/isolate",
-  outbase: "sandbox",
+  entryPoints: ["sandbox/main.ts"],
+  outfile: "dist/isolate.js",
   bundle: true,
-  format: "cjs",
-  platform: "browser",
+  format: "iife",
+  globalName: "sandbox",
+  banner: { js: `(({ ${standardNames} }) => { "use strict";` },
+  footer: { js: "return sandbox.start; })(globalThis)" },
 });
-if (existsSync(join(project, "dist/src/cli/bin.js"))) chmodSync(join(project, "dist/src/cli/bin.js"), 0o755);
+chmodSync(join(project, "dist/src/cli/bin.js"), 0o755);

@@ -1,11 +1,10 @@
+export type { SourceKind } from "../../sandbox/calls/page.js";
+
 /** A place in a file as its author saved it. Lines and columns count from 1. */
 export interface Origin {
   file: string;
   line: number;
 }
-
-/** `page` runs in the global scope; `module` and `template` are function bodies, for `require` and `render`. */
-export type SourceKind = "page" | "module" | "template";
 
 /** Plain JavaScript, without `import` or `export`. */
 export interface Source {

@@ -15,8 +15,8 @@ export class HeldOutput implements Resource, OutputSink {
   constructor(readonly request: RequestScope) {}
 
   hold(): void {
-    this.#holds.push([]);
     this.request.reply.divert(this);
+    this.#holds.push([]);
   }
 
   release(): number {
@@ -51,9 +51,8 @@ export class HeldOutput implements Resource, OutputSink {
   }
 
   #endHold(): Piece[] {
-    const pieces = this.#holds.pop() ?? [];
-    if (this.#holds.length === 0) this.request.reply.divert(null);
-    return pieces;
+    this.request.reply.divert(this.#holds.length > 1 ? this : null);
+    return this.#holds.pop() ?? [];
   }
 
   #replay(pieces: Piece[]): void {

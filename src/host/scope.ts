@@ -46,12 +46,22 @@ export interface RequestBody {
   discard(): void;
 }
 
+/** Takes output in place of the response. The bytes are valid only during the call. */
+export interface OutputSink {
+  text(utf8: Uint8Array): void;
+  bytes(data: Uint8Array): void;
+}
+
 export interface Reply {
   readonly headersSent: boolean;
   /** `Content-Type`, `Content-Length`, `Location` and `Status` replace an earlier one, as any does with `replace`. */
   addHeader(name: string, value: string, replace?: boolean): void;
   /** Gives the bytes written. A `Uint8Array` is never transcoded. */
   write(data: string | Uint8Array): number;
+  /** Writes text that a sink was given. */
+  writeText(utf8: Uint8Array): void;
+  /** Gives the present sink what is buffered for it, and sends later output to this one. */
+  divert(sink: OutputSink | null): void;
   /** Sends what is buffered, so that it reaches the client now. */
   flush(): void;
   setBlockSize(bytes: number): void;

@@ -1,0 +1,44 @@
+/** `page` runs in the global scope; `module` and `template` are function bodies, for `require` and `render`. */
+export type SourceKind = "page" | "module" | "template";
+
+/** The global names that a stretch of code reads and assigns. */
+export type Stretch = [reads: string[], writes: string[]];
+
+/** What the sandbox must know of a script in order to run it without leaving anything behind. */
+export interface Outline {
+  file: string;
+  /** The global declarations: `var`, `function`, and then `let`, `const` and `class`. */
+  variables: string[];
+  functions: string[];
+  lexicals: string[];
+  /** The first is entered as the script starts, and each of the others by a guard in its code. */
+  stretches: Stretch[];
+  isAsync: boolean;
+  /** Whether its code could get hold of a built-in object, as it must in order to change one. */
+  reachesBuiltIns: boolean;
+}
+
+/** What a compiled script evaluates to. `create` takes the value of `HIDDEN_NAME`. */
+export type CompiledScript = [create: (hooks: object) => (...values: unknown[]) => unknown, outline: Outline];
+
+/** The one name that rewritten code adds. */
+export const HIDDEN_NAME = "$jsfpm$";
+
+/** Comments around what the rewrite added and removed, so that a function can show its source as it was saved. */
+export const Mark = { added: ["/*$+*/", "/*+$*/"], removed: ["/*$-", "-$*/"] } as const;
+
+/** An error of the host, for the sandbox to throw. */
+export type Fault = [name: string, message: string];
+
+export interface PageCalls {
+  /** Writes what does not fit the shared buffer, and gives the bytes written. */
+  write(data: string | Uint8Array): number;
+  /** From here on every call is refused. */
+  endPage(): void;
+  /** The same, after an uncaught error. */
+  failPage(message: string, stack: string): void;
+  /** The number of a file's present version. */
+  scriptId(path: string, kind: SourceKind, parameters?: string[]): number;
+  scriptCode(id: number): CompiledScript;
+  collectGarbage(): void;
+}

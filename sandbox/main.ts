@@ -1,0 +1,83 @@
+// What the host calls.
+import type { Globals } from "./api.js";
+import type { PageEvent } from "./calls/web.js";
+import { cgiGlobals } from "./cgi-globals.js";
+import { dispatchEvent } from "./events.js";
+import { connectHost, type Dispatch } from "./host.js";
+import { inspect } from "./inspect.js";
+import { languageGlobals } from "./language-globals.js";
+import { connectOutput, print, printf } from "./output.js";
+import { apply } from "./primordials.js";
+import { request } from "./request.js";
+import { load, runPage } from "./scripts.js";
+import { viewsOf } from "./shared-memory.js";
+import { prepareSlate, vocabulary, wipeSlate } from "./slate/slate.js";
+import { storeGlobals } from "./store-globals.js";
+import { systemGlobals } from "./system-globals.js";
+import { reportUncaught } from "./uncaught.js";
+import { webGlobals } from "./web-globals.js";
+import type { Entries, Start } from "./calls/entries.js";
+
+const GLOBALS: Globals = {
+  printf: { presence: "always", create: () => printf },
+  load: { presence: "always", create: () => load },
+  include: { presence: "always", create: () => load },
+  ...cgiGlobals,
+  ...systemGlobals,
+  ...storeGlobals,
+  ...languageGlobals,
+  ...webGlobals,
+};
+
+const { then } = Promise.prototype;
+let isAwaiting = false;
+
+function run(id: number, isAsync: boolean, take?: (value: unknown) => void): void {
+  const settle = (value: unknown): void => {
+    isAwaiting = false;
+    take?.(value);
+  };
+  isAwaiting = true;
+  try {
+    const result = runPage(id);
+    if (isAsync) apply(then, result, [settle, reportUncaught]);
+    else settle(result);
+  } catch (thrown) {
+    reportUncaught(thrown);
+  }
+}
+
+const entries: Entries = {
+  wipe: wipeSlate,
+  vocabulary,
+  isAwaiting: () => isAwaiting,
+
+  begin(id, isAsync, query) {
+    if (!wipeSlate(true)) return false;
+    request.serial++;
+    request.query = query;
+    run(id, isAsync);
+    return true;
+  },
+
+  resume(id, isAsync) {
+    run(id, isAsync, (value) => value !== undefined && print(`${inspect(value)}\n`));
+  },
+
+  dispatch(event: PageEvent) {
+    try {
+      dispatchEvent(event);
+    } catch (thrown) {
+      reportUncaught(thrown);
+    }
+  },
+};
+
+export const start: Start = (names, dispatch, buffer, charset, isReused) => {
+  const memory = viewsOf(buffer);
+  connectHost(names, dispatch as Dispatch, memory.control);
+  connectOutput(memory);
+  request.charset = charset;
+  prepareSlate(GLOBALS, isReused);
+  return entries;
+};

@@ -1,0 +1,100 @@
+// The slow way, for a request that gets hold of the global object or runs code from a string: every property
+// is made to tell the truth at once, and every one is inspected afterwards.
+import {
+  defineProperty,
+  deleteProperty,
+  descriptorOf,
+  getPrototypeOf,
+  hasOwn,
+  isExtensible,
+  isSameDescriptor,
+  ownKeys,
+  SafeWeakMap,
+  setPrototypeOf,
+} from "../primordials.js";
+import { risks } from "./built-ins.js";
+import { ABSENT, global, type Name, names, offeredNames, permanentNames, scope } from "./name.js";
+
+const GLOBAL_PROTOTYPE = getPrototypeOf(global);
+
+/** The names that the page can see beside the permanent ones, in an order that no earlier request has a part in. */
+function visibleNames(): Name[] {
+  const visible: Name[] = [];
+  for (let index = 0; index < offeredNames.length; index++) {
+    const name = offeredNames[index];
+    if (!name.isOffered || name.declarer !== null || !name.isVacant) continue;
+    name.makeAccessor();
+    visible[visible.length] = name;
+  }
+  for (let index = 0; index < scope.metCount; index++) {
+    const name = scope.met[index];
+    if (name.original === null && (name.lexical ? name.isShared : !name.isVacant)) visible[visible.length] = name;
+  }
+  return visible;
+}
+
+function showOnly(visible: Name[]): void {
+  const isVisible = new SafeWeakMap<boolean>();
+  for (let index = 0; index < visible.length; index++) isVisible.set(visible[index], true);
+  const keys = ownKeys(global);
+  let inPlace = 0;
+  for (let index = permanentNames.length; index < keys.length; index++) {
+    const name = names[keys[index]] as Name;
+    if (!isVisible.get(name)) name.remove();
+    else if (name === visible[inPlace]) inPlace++;
+  }
+  for (let index = inPlace; index < visible.length; index++) {
+    const { key } = visible[index];
+    const descriptor = descriptorOf(global, key) as PropertyDescriptor;
+    deleteProperty(global, key);
+    defineProperty(global, key, descriptor);
+  }
+}
+
+export function expose(): void {
+  if (scope.isExposed) return;
+  for (let index = 0; index < permanentNames.length; index++) permanentNames[index].group?.activate();
+  showOnly(visibleNames());
+  scope.isExposed = risks.isReached = risks.hasSymbols = risks.hasUnseenDeletes = true;
+}
+
+/** Such code may use any name, so it must also find the `let` and `const` of every script. */
+export function allowDynamicCode(): void {
+  if (scope.hasDynamicCode) return;
+  expose();
+  for (let index = 0; index < scope.metCount; index++) if (scope.met[index].lexical) scope.met[index].makeAccessor();
+  scope.hasDynamicCode = true;
+}
+
+export function offerWhileExposed(name: Name): void {
+  if (name.declarer === null && !hasOwn(global, name.key)) name.makeAccessor();
+}
+
+function clearProperty(key: PropertyKey): boolean {
+  const name = names[key];
+  const descriptor = descriptorOf(global, key) as PropertyDescriptor;
+  if (name === undefined) return deleteProperty(global, key);
+  if (name.original) return isSameDescriptor(descriptor, name.original) || defineProperty(global, key, name.original);
+  if (descriptor.writable && descriptor.enumerable && descriptor.configurable) {
+    global[key] = ABSENT;
+    name.form = "data";
+  } else if (isSameDescriptor(descriptor, name.accessor)) name.form = "accessor";
+  else return deleteProperty(global, key);
+  return true;
+}
+
+/** `false` if the global object cannot be put back. */
+export function clearExposedScope(): boolean {
+  if (!isExtensible(global) || !setPrototypeOf(global, GLOBAL_PROTOTYPE)) return false;
+  for (let index = 0; index < scope.metCount; index++) scope.met[index].form = "missing";
+  for (let index = 0; index < offeredNames.length; index++) offeredNames[index].form = "missing";
+  const keys = ownKeys(global);
+  let inPlace = 0;
+  for (let index = 0; index < keys.length; index++) {
+    if (!clearProperty(keys[index])) return false;
+    if (inPlace < permanentNames.length && keys[index] === permanentNames[inPlace].key) inPlace++;
+    // A permanent name that was deleted and assigned again has lost its place.
+    else if (inPlace < permanentNames.length && hasOwn(global, keys[index])) return false;
+  }
+  return inPlace === permanentNames.length;
+}

@@ -1,0 +1,131 @@
+// Stands in for the built-in functions whose effects the quick check cannot see.
+import { Mark } from "../calls/page.js";
+import { apply, construct, defineProperty, descriptorOf, SafeWeakMap, setPrototypeOf } from "../primordials.js";
+import { risks, suspect } from "./built-ins.js";
+import { allowDynamicCode, expose } from "./exposure.js";
+import { FUNCTION_PROTOTYPES } from "./roots.js";
+
+type Callable = (...values: never[]) => unknown;
+type Notice = (receiver: unknown, first: unknown) => void;
+
+const originals = new SafeWeakMap<Callable>();
+const OBJECT_PROTOTYPE = Object.prototype;
+const { indexOf, slice } = String.prototype;
+
+function disguise<Hook extends object>(hook: Hook, original: Callable): Hook {
+  for (const key of ["length", "name"]) defineProperty(hook, key, descriptorOf(original, key) as PropertyDescriptor);
+  originals.set(hook, original);
+  return hook;
+}
+
+function hookFor(original: Callable, notice: Notice): Callable {
+  const { hook } = {
+    hook(...values: unknown[]): unknown {
+      notice(this, values[0]);
+      return apply(original, this, values);
+    },
+  };
+  return disguise(hook, original);
+}
+
+function watch(holder: object | undefined, names: string[], notice: Notice): void {
+  const methods = holder as Record<string, Callable | undefined> | undefined;
+  for (const name of names) if (methods?.[name]) methods[name] = hookFor(methods[name], notice);
+}
+
+/** An accessor on `Object.prototype` gets the global object as its receiver. */
+function noticeDefinition(target: unknown): void {
+  if (suspect(target) === OBJECT_PROTOTYPE) expose();
+}
+
+function noticeSymbols(): void {
+  risks.hasSymbols = true;
+}
+
+function noticeProxy(target: unknown): void {
+  noticeDefinition(target);
+  noticeSymbols();
+}
+
+function watchReflection(): void {
+  const definers = ["defineProperty", "defineProperties"];
+  const changers = ["setPrototypeOf", "preventExtensions", "seal", "freeze", "deleteProperty"];
+  for (const holder of [Object, Reflect]) {
+    watch(holder, definers, (_, target) => noticeDefinition(target));
+    watch(holder, changers, (_, target) => suspect(target));
+    watch(holder, ["getOwnPropertySymbols", "getOwnPropertyDescriptors", "ownKeys"], noticeSymbols);
+  }
+  watch(Error, ["captureStackTrace"], (_, target) => suspect(target));
+  watch(OBJECT_PROTOTYPE, ["__defineGetter__", "__defineSetter__"], noticeDefinition);
+  const link = descriptorOf(OBJECT_PROTOTYPE, "__proto__") as PropertyDescriptor;
+  defineProperty(OBJECT_PROTOTYPE, "__proto__", { ...link, set: hookFor(link.set as Callable, suspect) });
+}
+
+function watchProxies(): void {
+  function proxy(target: object, handler: object): object {
+    if (!new.target) throw new TypeError("Constructor Proxy requires 'new'");
+    noticeProxy(target);
+    return new Proxy(target, handler);
+  }
+  // A bound function constructs, and like Proxy has no prototype property.
+  const hook = disguise(proxy.bind(undefined), Proxy as never);
+  const revocable = hookFor(Proxy.revocable, (_, target) => noticeProxy(target));
+  defineProperty(hook, "revocable", { value: revocable, writable: true, configurable: true });
+  globalThis.Proxy = hook as never;
+}
+
+/** Their callbacks could run in a later request. */
+function watchLateCallbacks(): void {
+  const spoil = (): void => {
+    risks.isSpoiled = true;
+  };
+  watch(FinalizationRegistry.prototype, ["register"], spoil);
+  watch(Atomics, ["waitAsync"], spoil);
+  watch((globalThis as { WebAssembly?: object }).WebAssembly, ["compile", "instantiate"], spoil);
+}
+
+/** Code made from a string has no guards. */
+function watchFunctionConstructors(): void {
+  for (const prototype of FUNCTION_PROTOTYPES) {
+    const original = prototype.constructor as Callable;
+    function hook(...values: unknown[]): unknown {
+      allowDynamicCode();
+      return construct(original, values, new.target ?? original);
+    }
+    defineProperty(disguise(hook, original), "prototype", { value: prototype, writable: false });
+    defineProperty(prototype, "constructor", { value: hook });
+    if (original === (Function as never)) globalThis.Function = hook as never;
+    else setPrototypeOf(hook, globalThis.Function);
+  }
+}
+
+function replaceMarked(text: string, marks: readonly [string, string], keepsInside: boolean): string {
+  let result = "";
+  for (let at = 0; ; ) {
+    const start: number = apply(indexOf, text, [marks[0], at]);
+    const end: number = start < 0 ? -1 : apply(indexOf, text, [marks[1], start]);
+    if (end < 0) return result + apply(slice, text, [at]);
+    result += apply(slice, text, [at, start]) + (keepsInside ? apply(slice, text, [start + marks[0].length, end]) : "");
+    at = end + marks[1].length;
+  }
+}
+
+/** Pages send functions to the browser as text, where a guard would fail. */
+function hideRewriting(): void {
+  const original = Function.prototype.toString;
+  const methods = {
+    toString(): string {
+      const text: string = apply(original, originals.get(this) ?? this, []);
+      return replaceMarked(replaceMarked(text, Mark.added, false), Mark.removed, true);
+    },
+  };
+  Function.prototype.toString = disguise(methods.toString, original);
+}
+
+export function installHooks(): void {
+  watchReflection();
+  watchProxies();
+  watchLateCallbacks();
+  watchFunctionConstructors();
+  hideRewriting();
+}

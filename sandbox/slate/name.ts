@@ -1,0 +1,129 @@
+// One global name, and the property that stands for it.
+//
+// Deleting a global and adding it again throws away all that V8 has learnt of the code that uses it. So the globals
+// of a page stay when it ends, holding ABSENT. Before any code that could tell runs, a guard deletes them.
+import type { GlobalDefinition } from "../api.js";
+import { defineProperty, deleteProperty, hasOwn, withoutPrototype } from "../primordials.js";
+import type { Group } from "./built-ins.js";
+
+export const ABSENT = Symbol("absent");
+export const global = globalThis as unknown as Record<PropertyKey, unknown>;
+
+/** What the property is. A page's assignment turns `missing` into `data` unnoticed. */
+export type Form = "missing" | "data" | "accessor";
+
+/** Reads, or with a third argument assigns, a script's top-level `let`, `const` or `class`. */
+export type LexicalAccess = (index: number, assigns?: boolean, value?: unknown) => unknown;
+
+export const scope = {
+  /** The names that this request has met, in order. */
+  met: [] as Name[],
+  metCount: 0,
+  /** Whether the page may hold the global object, so that no guard can help any more. */
+  isExposed: false,
+  hasDynamicCode: false,
+  hasTemplates: false,
+};
+
+export class Name {
+  form: Form = "missing";
+  /** For a name that every request starts with. */
+  original: PropertyDescriptor | null = null;
+  /** For a name of the page API that is there only when it is read. */
+  definition: GlobalDefinition | null = null;
+  /** The lasting objects that it leads to. */
+  group: Group | null = null;
+  lastingValue: unknown = undefined;
+  #accessor: PropertyDescriptor | null = null;
+
+  // The rest is of this request.
+  isMet = false;
+  /** Whether the property is known to tell the truth. */
+  isSettled = false;
+  /** Whether a script that does not declare it has used it. */
+  isShared = false;
+  isAssigned = false;
+  /** The file whose declaration made it. */
+  declarer: string | null = null;
+  lexical: LexicalAccess | null = null;
+  lexicalIndex = 0;
+  provided: unknown = undefined;
+
+  constructor(readonly key: string) {}
+
+  meet(): void {
+    if (this.isMet) return;
+    scope.met[scope.metCount] = this;
+    scope.metCount++;
+    this.isMet = true;
+  }
+
+  forget(): void {
+    this.isMet = this.isSettled = this.isShared = this.isAssigned = false;
+    this.declarer = this.lexical = null;
+    this.provided = undefined;
+  }
+
+  get isOffered(): boolean {
+    return this.definition !== null && (this.definition.presence === "on-use" || scope.hasTemplates);
+  }
+
+  /** Whether the page has given it no value. Not to be asked once the global object is exposed. */
+  get isVacant(): boolean {
+    if (this.form === "accessor") return this.lexical === null;
+    const value = global[this.key];
+    return value === ABSENT || (value === this.provided && value !== undefined) || !hasOwn(global, this.key);
+  }
+
+  /** The value that the page API has for it. */
+  provide(): unknown {
+    const definition = this.definition as GlobalDefinition;
+    this.meet();
+    if (definition.lifetime === "request") this.provided ??= definition.create();
+    else {
+      this.lastingValue ??= definition.create();
+      this.group?.activate();
+      this.provided = this.lastingValue;
+    }
+    return this.provided;
+  }
+
+  get accessor(): PropertyDescriptor {
+    this.#accessor ??= withoutPrototype({
+      get: (): unknown => (this.lexical ? this.lexical(this.lexicalIndex) : (this.provided ?? this.provide())),
+      set: (value: unknown): void => {
+        this.meet();
+        if (this.lexical) this.lexical(this.lexicalIndex, true, value);
+        else this.makeData(value);
+      },
+      enumerable: false,
+      configurable: true,
+    });
+    return this.#accessor;
+  }
+
+  makeAccessor(): void {
+    if (this.form === "accessor" && !scope.isExposed) return;
+    if (defineProperty(global, this.key, this.accessor)) this.form = "accessor";
+  }
+
+  makeData(value: unknown): void {
+    defineProperty(global, this.key, withoutPrototype({ value, writable: true, enumerable: true, configurable: true }));
+    this.form = "data";
+  }
+
+  remove(): void {
+    deleteProperty(global, this.key);
+    this.form = "missing";
+  }
+}
+
+export const names = withoutPrototype<Record<PropertyKey, Name | undefined>>({});
+/** Those with an `original`, in the global object's order, and those with a `definition`. */
+export const permanentNames: Name[] = [];
+export const offeredNames: Name[] = [];
+
+export function nameFor(key: string): Name {
+  names[key] ??= new Name(key);
+  return names[key];
+}

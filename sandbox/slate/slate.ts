@@ -1,0 +1,75 @@
+// The clean slate: sets a context up, and puts it back between requests. docs/architecture.md has the whole picture.
+import type { Globals } from "../api.js";
+import type { Vocabulary } from "../calls/entries.js";
+import { apply, defineProperty, descriptorOf, getPrototypeOf, hasOwn, isObject } from "../primordials.js";
+import { Group, putBuiltInsBack } from "./built-ins.js";
+import { installHooks } from "./hooks.js";
+import { global, type Name, nameFor, offeredNames, permanentNames, scope } from "./name.js";
+import { coreRoots, HIDDEN_ROOTS } from "./roots.js";
+import { clearScope } from "./scope.js";
+import { ScriptHooks } from "./script-hooks.js";
+
+const STACK_FRAMES = 30;
+/** Reading one of these has a cost, so each use gets a guard of its own. */
+const COSTLY_NAMES = ["globalThis", "eval", "Symbol"];
+const EMPTY_PATTERN = /(?:)/;
+const { exec } = RegExp.prototype;
+
+let core: Group | null = null;
+let isUsed = false;
+
+function rootsOf(name: Name, globals: Globals): unknown[] {
+  if (name.key === "globalThis") return [getPrototypeOf(global)];
+  const others = (hasOwn(globals, name.key) ? globals[name.key].reveals?.() : HIDDEN_ROOTS[name.key]) ?? [];
+  const roots = [name.original ? name.original.value : name.lastingValue];
+  for (let index = 0; index < others.length; index++) roots[index + 1] = others[index];
+  return roots;
+}
+
+/** A context that serves one request only needs no record of its objects. */
+export function prepareSlate(globals: Globals, isReused: boolean): void {
+  // V8's own prints nothing.
+  delete global.console;
+  (Error as { stackTraceLimit?: number }).stackTraceLimit = STACK_FRAMES;
+  installHooks();
+  for (const [key, definition] of Object.entries(globals)) {
+    if (definition.presence === "always") {
+      defineProperty(global, key, { value: definition.create(), writable: true, configurable: true });
+    } else offeredNames.push(Object.assign(nameFor(key), { definition }));
+  }
+  for (const key of Object.getOwnPropertyNames(global)) {
+    permanentNames.push(Object.assign(nameFor(key), { original: descriptorOf(global, key) }));
+  }
+  if (!isReused) return;
+  for (const name of [...permanentNames, ...offeredNames]) name.group = new Group(() => rootsOf(name, globals));
+  core = new Group(coreRoots);
+}
+
+/** `false` if the context cannot be used again. With `opens`, a request follows at once. */
+export function wipeSlate(opens = false): boolean {
+  if (isUsed) {
+    const { isExposed } = scope;
+    if (!putBuiltInsBack() || !clearScope()) return false;
+    ScriptHooks.closeAll(!isExposed);
+  }
+  isUsed = opens;
+  if (!opens) return true;
+  core?.activate();
+  // The last match is what `RegExp.$1` shows.
+  apply(exec, EMPTY_PATTERN, [""]);
+  return true;
+}
+
+export function vocabulary(): Vocabulary {
+  const builtInKeys = new Set<string>();
+  const objects = new Set(coreRoots().filter(isObject));
+  for (const object of objects) {
+    for (const key of Object.getOwnPropertyNames(object)) {
+      const { value, get } = descriptorOf(object, key) as PropertyDescriptor;
+      if (isObject(value) || get) builtInKeys.add(key);
+      if (isObject(value)) objects.add(value);
+    }
+  }
+  const keys = permanentNames.map(({ key }) => key).filter((key) => !COSTLY_NAMES.includes(key));
+  return { permanentNames: keys, builtInKeys: [...builtInKeys] };
+}

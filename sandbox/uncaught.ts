@@ -1,0 +1,38 @@
+import { hasEnded, host } from "./host.js";
+import { inspect } from "./inspect.js";
+import { perRequest } from "./request.js";
+
+const lastThrown = perRequest(() => ({ value: undefined as unknown, place: null as Error | null }));
+
+/** A value that is no `Error` has no stack, so the place that throws it is noted. */
+export function noteThrown(value: unknown): unknown {
+  const last = lastThrown();
+  if (!(value instanceof Error) && (value !== last.value || last.place === null)) {
+    last.value = value;
+    last.place = new Error();
+  }
+  return value;
+}
+
+function describe(thrown: unknown): [message: string, stack: string] {
+  const { value, place } = lastThrown();
+  const noted = value === thrown ? place : null;
+  if (thrown instanceof Error) return [`${thrown.name}: ${thrown.message}`, `${thrown.stack}`];
+  return [`Uncaught ${inspect(thrown)}`, `${noted?.stack}`];
+}
+
+/** Ends the page with what it threw, unless it had ended already. */
+export function reportUncaught(thrown: unknown): void {
+  if (hasEnded()) return;
+  let description: [message: string, stack: string];
+  try {
+    description = describe(thrown);
+  } catch {
+    description = ["Uncaught value that cannot be shown", ""];
+  }
+  try {
+    host.failPage(description[0], description[1]);
+  } catch {
+    // Every call throws once the page has ended, this one too.
+  }
+}
