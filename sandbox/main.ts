@@ -32,10 +32,10 @@ const GLOBALS: Globals = {
 const { then } = Promise.prototype;
 let isAwaiting = false;
 
-function run(id: number, isAsync: boolean, take?: (value: unknown) => void): void {
+function run(id: number, isAsync: boolean, printsValue: boolean): void {
   const settle = (value: unknown): void => {
     isAwaiting = false;
-    take?.(value);
+    if (printsValue && value !== undefined) print(`${inspect(value)}\n`);
   };
   isAwaiting = true;
   try {
@@ -52,17 +52,15 @@ const entries: Entries = {
   vocabulary,
   isAwaiting: () => isAwaiting,
 
-  begin(id, isAsync, query) {
+  begin(id, isAsync, query, printsValue) {
     if (!wipeSlate(true)) return false;
     request.serial++;
     request.query = query;
-    run(id, isAsync);
+    run(id, isAsync, printsValue);
     return true;
   },
 
-  resume(id, isAsync) {
-    run(id, isAsync, (value) => value !== undefined && print(`${inspect(value)}\n`));
-  },
+  resume: (id, isAsync) => run(id, isAsync, true),
 
   dispatch(event: PageEvent) {
     try {

@@ -5,13 +5,15 @@ import type { PageEvent } from "./web.js";
 export interface Vocabulary {
   /** Globals that are always there, and that a script may use without a guard. */
   permanentNames: string[];
+  /** Those of the page API that are there only for code that reads them. */
+  offeredNames: string[];
   /** Every key under which a lasting object holds another. */
   builtInKeys: string[];
 }
 
 export interface Entries {
   /** Starts a request with this script. `false`, with nothing run, if the context cannot be put back. */
-  begin(id: number, isAsync: boolean, query: string): boolean;
+  begin(id: number, isAsync: boolean, query: string, printsValue: boolean): boolean;
   /** Runs one more script in the same request, and prints its value. */
   resume(id: number, isAsync: boolean): void;
   dispatch(event: PageEvent): void;

@@ -4,7 +4,6 @@ import {
   defineProperty,
   deleteProperty,
   descriptorOf,
-  getPrototypeOf,
   hasOwn,
   isExtensible,
   isSameDescriptor,
@@ -14,8 +13,7 @@ import {
 } from "../primordials.js";
 import { risks } from "./built-ins.js";
 import { ABSENT, global, type Name, names, offeredNames, permanentNames, scope } from "./name.js";
-
-const GLOBAL_PROTOTYPE = getPrototypeOf(global);
+import { GLOBAL_PROTOTYPE } from "./roots.js";
 
 /** The names that the page can see beside the permanent ones, in an order that no earlier request has a part in. */
 function visibleNames(): Name[] {

@@ -3,7 +3,7 @@ import { Mark } from "../calls/page.js";
 import { apply, construct, defineProperty, descriptorOf, SafeWeakMap, setPrototypeOf } from "../primordials.js";
 import { risks, suspect } from "./built-ins.js";
 import { allowDynamicCode, expose } from "./exposure.js";
-import { FUNCTION_PROTOTYPES } from "./roots.js";
+import { FUNCTION_PROTOTYPES, GLOBAL_PROTOTYPE } from "./roots.js";
 
 type Callable = (...values: never[]) => unknown;
 type Notice = (receiver: unknown, first: unknown) => void;
@@ -33,9 +33,10 @@ function watch(holder: object | undefined, names: string[], notice: Notice): voi
   for (const name of names) if (methods?.[name]) methods[name] = hookFor(methods[name], notice);
 }
 
-/** An accessor on `Object.prototype` gets the global object as its receiver. */
+/** The global object inherits from these two, so their accessors get it as their receiver. */
 function noticeDefinition(target: unknown): void {
-  if (suspect(target) === OBJECT_PROTOTYPE) expose();
+  suspect(target);
+  if (target === OBJECT_PROTOTYPE || target === GLOBAL_PROTOTYPE) expose();
 }
 
 function noticeSymbols(): void {
@@ -48,17 +49,15 @@ function noticeProxy(target: unknown): void {
 }
 
 function watchReflection(): void {
-  const definers = ["defineProperty", "defineProperties"];
-  const changers = ["setPrototypeOf", "preventExtensions", "seal", "freeze", "deleteProperty"];
+  const changers = "defineProperty defineProperties deleteProperty setPrototypeOf preventExtensions seal freeze";
   for (const holder of [Object, Reflect]) {
-    watch(holder, definers, (_, target) => noticeDefinition(target));
-    watch(holder, changers, (_, target) => suspect(target));
+    watch(holder, changers.split(" "), (_, target) => noticeDefinition(target));
     watch(holder, ["getOwnPropertySymbols", "getOwnPropertyDescriptors", "ownKeys"], noticeSymbols);
   }
   watch(Error, ["captureStackTrace"], (_, target) => suspect(target));
   watch(OBJECT_PROTOTYPE, ["__defineGetter__", "__defineSetter__"], noticeDefinition);
   const link = descriptorOf(OBJECT_PROTOTYPE, "__proto__") as PropertyDescriptor;
-  defineProperty(OBJECT_PROTOTYPE, "__proto__", { ...link, set: hookFor(link.set as Callable, suspect) });
+  defineProperty(OBJECT_PROTOTYPE, "__proto__", { ...link, set: hookFor(link.set as Callable, noticeDefinition) });
 }
 
 function watchProxies(): void {

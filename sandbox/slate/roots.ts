@@ -3,6 +3,7 @@ import { apply, getPrototypeOf } from "../primordials.js";
 
 type Roots = Record<string, unknown[] | undefined>;
 
+export const GLOBAL_PROTOTYPE = getPrototypeOf(globalThis);
 const FUNCTION_KINDS = [function* () {}, async () => {}, async function* () {}];
 
 /** The prototypes of `function`, `function*`, `async function` and `async function*`. */
@@ -22,7 +23,7 @@ export function coreRoots(): unknown[] {
   return [
     ...[Object.prototype, ...FUNCTION_PROTOTYPES, Array, String, Number, Boolean, Symbol, BigInt, RegExp, Promise],
     ...[Error, TypeError, RangeError, SyntaxError, ReferenceError, URIError, AggregateError, SuppressedError],
-    ...[Uint8Array, ArrayBuffer, ...iterators.map(getPrototypeOf), ...iteratorHelpers()],
+    ...[GLOBAL_PROTOTYPE, Uint8Array, ArrayBuffer, ...iterators.map(getPrototypeOf), ...iteratorHelpers()],
   ];
 }
 

@@ -77,8 +77,8 @@ export class ScriptHooks {
   }
 
   /** A declared variable cannot be deleted, though its property here could. */
-  mayDelete(key: string): boolean {
-    return !names[key]?.declarer;
+  isDeclared(key: string): boolean {
+    return !!names[key]?.declarer;
   }
 
   static closeAll(clearsDeclared: boolean): void {

@@ -1,7 +1,7 @@
 // The clean slate: sets a context up, and puts it back between requests. docs/architecture.md has the whole picture.
 import type { Globals } from "../api.js";
 import type { Vocabulary } from "../calls/entries.js";
-import { apply, defineProperty, descriptorOf, getPrototypeOf, hasOwn, isObject } from "../primordials.js";
+import { apply, defineProperty, descriptorOf, hasOwn, isObject } from "../primordials.js";
 import { Group, putBuiltInsBack } from "./built-ins.js";
 import { installHooks } from "./hooks.js";
 import { global, type Name, nameFor, offeredNames, permanentNames, scope } from "./name.js";
@@ -19,7 +19,7 @@ let core: Group | null = null;
 let isUsed = false;
 
 function rootsOf(name: Name, globals: Globals): unknown[] {
-  if (name.key === "globalThis") return [getPrototypeOf(global)];
+  if (name.key === "globalThis") return [];
   const others = (hasOwn(globals, name.key) ? globals[name.key].reveals?.() : HIDDEN_ROOTS[name.key]) ?? [];
   const roots = [name.original ? name.original.value : name.lastingValue];
   for (let index = 0; index < others.length; index++) roots[index + 1] = others[index];
@@ -71,5 +71,5 @@ export function vocabulary(): Vocabulary {
     }
   }
   const keys = permanentNames.map(({ key }) => key).filter((key) => !COSTLY_NAMES.includes(key));
-  return { permanentNames: keys, builtInKeys: [...builtInKeys] };
+  return { permanentNames: keys, offeredNames: offeredNames.map(({ key }) => key), builtInKeys: [...builtInKeys] };
 }

@@ -1,6 +1,6 @@
 import { readdirSync, realpathSync } from "node:fs";
 import { join, relative } from "node:path";
-import { compileFile } from "../engine/compile.js";
+import { checkFile } from "../engine/compile.js";
 import { SourceError, type SourceKind } from "../engine/source.js";
 import { stampOf } from "../os/stamp.js";
 import { describeError } from "../os/system-error.js";
@@ -76,7 +76,7 @@ class Check {
   #compile(path: string): void {
     this.files++;
     const { root, charset } = this.settings;
-    const compile = (kind: SourceKind): unknown => compileFile(root + path, kind, [], charset);
+    const compile = (kind: SourceKind): void => checkFile(root + path, kind, charset);
     try {
       compile("page");
     } catch (error) {

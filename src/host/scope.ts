@@ -72,7 +72,8 @@ export interface Deadline {
   set(seconds: number): void;
   /** `Infinity` without a limit. A blocking call waits at most this long, then calls `check`. */
   remainingMs(): number;
-  /** Throws the `HttpError` for a page whose time is up. */
+  timeoutError(): HttpError;
+  /** Throws that error once the time is up. */
   check(): void;
 }
 

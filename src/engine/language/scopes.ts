@@ -33,9 +33,13 @@ export function walk(program: Program, visit: Visitor): Scope {
       descend(child, scopeInside(child, node, around));
     }
   }
-  const top = new Scope(null, false, [...varsIn(program), ...declarationsAmong(program.body)]);
+  const top = scopeOf(program);
   descend(program, top);
   return top;
+}
+
+export function scopeOf(program: Program): Scope {
+  return new Scope(null, false, [...varsIn(program), ...declarationsAmong(program.body)]);
 }
 
 /** The variables that a declaration or a pattern makes. */
@@ -67,13 +71,18 @@ export function namesBoundBy(node: AnyNode | null | undefined): string[] {
   }
 }
 
-function childrenOf(node: AnyNode): AnyNode[] {
-  return Object.values(node)
-    .flat()
-    .filter((value) => typeof value?.type === "string");
+export function childrenOf(node: AnyNode): AnyNode[] {
+  const children: AnyNode[] = [];
+  for (const value of Object.values(node)) {
+    if (typeof value !== "object" || value === null) continue;
+    if (!Array.isArray(value)) {
+      if (typeof value.type === "string") children.push(value);
+    } else for (const item of value) if (item !== null) children.push(item);
+  }
+  return children;
 }
 
-function isVariable(identifier: AnyNode, parent: AnyNode): boolean {
+export function isVariable(identifier: AnyNode, parent: AnyNode): boolean {
   switch (parent.type) {
     case "MemberExpression":
       return parent.computed || parent.object === identifier;
@@ -93,7 +102,7 @@ function isFunction(node: AnyNode): boolean {
   return node.type.includes("Function");
 }
 
-function scopeInside(node: AnyNode, parent: AnyNode, outer: Scope): Scope {
+export function scopeInside(node: AnyNode, parent: AnyNode, outer: Scope): Scope {
   const block = (declarations: AnyNode[]): Scope => new Scope(outer, outer.isInFunction, declarations);
   switch (node.type) {
     case "FunctionDeclaration":

@@ -16,10 +16,16 @@ const DIALECTS: Record<SourceKind, Dialect[]> = {
   module: [{ sourceType: "module" }, { allowReturnOutsideFunction: true }],
 };
 
+/** SpiderMonkey's own syntax, as patterns for the text before and after a fault. */
+const OLD_SYNTAX: [before: RegExp, after: RegExp, advice: string][] = [
+  [/\bfor\s+$/, /^each\b/, "Only SpiderMonkey had `for each`: write for (var x of Object.values(list))"],
+  [/\bcatch\s*\(\s*[\w$]+\s+$/, /^if\b/, "Only SpiderMonkey had `catch (e if …)`: write catch (e) { if (!(…)) throw e; … }"],
+];
+
 /** When no dialect fits, the fault reported is that of the one that read furthest. */
-export function parseWithModules(code: string, kind: SourceKind, fail: Fail): Program {
+function parseAny(code: string, dialects: Dialect[], fail: Fail): Program {
   let furthest = { message: "", pos: -1 };
-  for (const dialect of DIALECTS[kind]) {
+  for (const dialect of dialects) {
     try {
       return parse(code, { ecmaVersion: "latest", ...dialect });
     } catch (error) {
@@ -28,7 +34,20 @@ export function parseWithModules(code: string, kind: SourceKind, fail: Fail): Pr
       if (fault.pos > furthest.pos) furthest = fault;
     }
   }
-  return fail(furthest.message.replace(/ \(\d+:\d+\)$/, ""), furthest.pos);
+  const { message, pos } = furthest;
+  const [before, after] = [code.slice(Math.max(0, pos - 200), pos), code.slice(pos, pos + 10)];
+  const advice = OLD_SYNTAX.find((patterns) => patterns[0].test(before) && patterns[1].test(after))?.[2];
+  return fail(advice ?? message.replace(/ \(\d+:\d+\)$/, ""), pos);
+}
+
+export function parseWithModules(code: string, kind: SourceKind, fail: Fail): Program {
+  return parseAny(code, DIALECTS[kind], fail);
+}
+
+/** For translated code, which has no `import` or `export`. */
+export function parsePlain(code: string, kind: SourceKind, fail: Fail): Program {
+  if (kind !== "page") return parseAny(code, [{ allowReturnOutsideFunction: true }], fail);
+  return parseAny(code, code.includes("await") ? [{ allowAwaitOutsideFunction: true }, {}] : [{}], fail);
 }
 
 /** Always one line long. */

@@ -1,0 +1,55 @@
+// From a file as it was saved to the code that the isolate compiles.
+import { readFileSync } from "node:fs";
+import { getLineInfo } from "acorn";
+import type { Vocabulary } from "../../sandbox/calls/entries.js";
+import { decodeTextFile } from "../text/charset.js";
+import { parsePlain } from "./language/syntax.js";
+import { type KnownNames, rewrite } from "./rewrite.js";
+import { type Origin, type ReadText, SourceError, type SourceKind } from "./source.js";
+import { translate } from "./translate.js";
+
+export interface CompileJob {
+  file: string;
+  kind: SourceKind;
+  /** Of a module or a template. */
+  parameters?: string[];
+  givesValue?: boolean;
+  read: ReadText;
+}
+
+export interface Compiled {
+  file: string;
+  code: string;
+  origins: Origin[] | undefined;
+  isAsync: boolean;
+}
+
+export function knownNames({ permanentNames, offeredNames, builtInKeys }: Vocabulary): KnownNames {
+  return {
+    permanent: new Set(permanentNames),
+    offered: new Set(offeredNames),
+    lasting: new Set([...permanentNames, ...offeredNames, "Symbol"]),
+    builtInKeys: new Set(builtInKeys),
+  };
+}
+
+/** Throws a `SourceError` for code that does not parse. */
+export function compile({ file, kind, parameters = [], givesValue = false, read }: CompileJob, known: KnownNames): Compiled {
+  const source = translate(file, kind, read);
+  const { origins } = source;
+  const plain = source.code.replace(/^#!/, "//");
+  const program = parsePlain(plain, kind, (reason, offset) => {
+    const { line, column } = getLineInfo(plain, offset);
+    const origin = origins?.[line - 1] ?? { file, line };
+    throw new SourceError(reason, origin.file, origin.line, column + 1);
+  });
+  const shape = { file, parameters: kind === "page" ? null : parameters, givesValue };
+  const [code, { isAsync }] = rewrite(plain, program, shape, known);
+  return { file, code, origins, isAsync };
+}
+
+/** Compiles a file only to see whether it does. */
+export function checkFile(file: string, kind: SourceKind, charset: string): void {
+  const read = (path: string): string => decodeTextFile(readFileSync(path), charset);
+  compile({ file, kind, read }, knownNames({ permanentNames: [], offeredNames: [], builtInKeys: [] }));
+}

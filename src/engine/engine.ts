@@ -1,0 +1,187 @@
+// Runs one page at a time to its end: its script, then its timers and fetches.
+import { resolve } from "node:path";
+import type { CompiledScript, Fault, PageCalls } from "../../sandbox/calls/page.js";
+import type { HostCalls } from "../../sandbox/host-calls.js";
+import { Control, SHARED_BYTES, type SharedMemory, State, viewsOf } from "../../sandbox/shared-memory.js";
+import { apiCalls } from "../host/calls.js";
+import { nextEvent } from "../host/events.js";
+import { HttpError, type Implementation, type RequestScope } from "../host/scope.js";
+import type { Stamp } from "../os/stamp.js";
+import type { Settings } from "../settings/settings.js";
+import { type Failure, hostFailure, pageFailure } from "./failure.js";
+import { type Bridge, Machine } from "./machine.js";
+import type { CachedScript } from "./scripts.js";
+import { SourceError } from "./source.js";
+
+/** A file, or code from the command line. Code from a `prompt` goes on with the request before it. */
+export type Program = { file: string; stamp?: Stamp } | { name: string; text: string; isPrompt: boolean };
+
+/** A page that catches its own end gets this long to run out. */
+const AFTER_END_MS = 100;
+/** Compiled code lives in the isolate's heap, where it takes several times its length. */
+const CODE_SHARE_OF_MEMORY = 1 / 16;
+
+type Call = (request: RequestScope, ...values: unknown[]) => unknown;
+
+export class Engine {
+  readonly memory: SharedMemory;
+  readonly #bridge: Bridge;
+  #machine: Machine;
+  #request: RequestScope | null = null;
+  #failure: Failure | null = null;
+  #sourceError: SourceError | null = null;
+  #isContextUsed = false;
+
+  constructor(private readonly settings: Settings) {
+    const memory = new SharedArrayBuffer(SHARED_BYTES);
+    this.memory = viewsOf(memory);
+    const table: Implementation<HostCalls> = { ...apiCalls, ...this.#pageCalls() };
+    const calls = Object.values(table) as Call[];
+    const dispatch = (index: number, ...values: unknown[]): unknown => {
+      try {
+        return calls[index](this.#request as RequestScope, ...values);
+      } catch (error) {
+        return this.#faultFor(error);
+      }
+    };
+    this.#bridge = { callNames: Object.keys(table), dispatch, memory };
+    this.#machine = new Machine(settings, this.#bridge);
+  }
+
+  /** Gives the reason if the page did not end well. */
+  run(request: RequestScope, program: Program): Failure | null {
+    this.#request = request;
+    this.#failure = this.#sourceError = null;
+    this.memory.control[Control.state] = State.running;
+    try {
+      const script = this.#start(request, program);
+      this.#runEvents(request);
+      if (script.isAsync && !this.#hasEnded && this.#machine.call("isAwaiting")) {
+        this.#end(pageFailure("The page awaits a promise that nothing will settle", []));
+      }
+    } catch (error) {
+      if (!this.#machine.isDisposed) this.#end(this.#failureFor(error));
+    }
+    const hasFired = this.#machine.watchdog.stop();
+    if (hasFired || this.#machine.isDisposed) {
+      this.#end(hasFired ? hostFailure(request.deadline.timeoutError()) : this.#memoryFailure());
+      this.#replaceMachine();
+    }
+    this.#request = null;
+    return this.#failure;
+  }
+
+  /** How long the running page may go on from now. */
+  limit(ms: number): void {
+    if (this.#request !== null && !this.#hasEnded) this.#machine.watchdog.set(ms);
+  }
+
+  /** `file:line` of the innermost page code in a stack. */
+  locate(stack: string): string {
+    const [frame] = this.#machine.scripts.stacks.frames(stack);
+    return frame ? `${frame.file}:${frame.line}` : "";
+  }
+
+  /** Does now what the next request would have to do first. */
+  tidy(): void {
+    if (!this.#isContextUsed) return;
+    if (this.settings.isolation === "fresh" || !this.#machine.call("wipe")) this.#machine.replaceContext();
+    this.#isContextUsed = false;
+  }
+
+  close(): void {
+    this.#machine.close();
+  }
+
+  get #hasEnded(): boolean {
+    return this.memory.control[Control.state] === State.ended;
+  }
+
+  #start(request: RequestScope, program: Program): CachedScript {
+    const isPrompt = "isPrompt" in program && program.isPrompt;
+    if (!isPrompt && this.#machine.scripts.size > this.settings.memoryLimit * CODE_SHARE_OF_MEMORY) this.#replaceMachine();
+    const machine = this.#machine;
+    const script =
+      "file" in program
+        ? machine.scripts.fromFile(program.file, "page", undefined, program.stamp)
+        : machine.scripts.fromText(program.name, program.text, isPrompt);
+    const { id, isAsync } = script;
+    const query = request.variables.get("QUERY_STRING") ?? "";
+    if (!isPrompt && this.settings.isolation === "fresh") this.tidy();
+    const continues = isPrompt && this.#isContextUsed;
+    this.#isContextUsed = true;
+    this.limit(request.deadline.remainingMs());
+    if (continues) machine.call("resume", id, isAsync);
+    else if (!machine.call("begin", id, isAsync, query, isPrompt)) {
+      machine.replaceContext();
+      machine.call("begin", id, isAsync, query, isPrompt);
+    }
+    return script;
+  }
+
+  #runEvents(request: RequestScope): void {
+    while (!this.#hasEnded) {
+      const event = nextEvent(request);
+      if (event === null) return;
+      this.#machine.dispatch(event);
+    }
+  }
+
+  /** Only the first end of a page counts. */
+  #end(failure: Failure | null): void {
+    if (this.#hasEnded) return;
+    this.#failure = failure;
+    this.memory.control[Control.state] = State.ended;
+    this.memory.control[Control.limit] = -1;
+  }
+
+  #endFromInside(failure: Failure | null): void {
+    this.#machine.watchdog.set(AFTER_END_MS);
+    this.#end(failure);
+  }
+
+  #faultFor(error: unknown): Fault | null {
+    if (error instanceof HttpError) {
+      this.#endFromInside(hostFailure(error));
+      return null;
+    }
+    if (error instanceof SourceError) this.#sourceError = error;
+    this.memory.control[Control.state] = State.faulted;
+    return [(error as Error).name, (error as Error).message];
+  }
+
+  /** An error from the sandbox is a promise that was rejected with no handler. */
+  #failureFor(error: unknown): Failure {
+    if (error instanceof HttpError || error instanceof SourceError) return hostFailure(error);
+    return this.#uncaught(error instanceof Error ? String(error) : `Uncaught ${String(error)}`, (error as Error)?.stack ?? "");
+  }
+
+  #uncaught(message: string, stack: string): Failure {
+    const frames = this.#machine.scripts.stacks.frames(stack);
+    const source = this.#sourceError;
+    if (source === null || message !== `SyntaxError: ${source.message}`) return pageFailure(message, frames);
+    const failure = hostFailure(source);
+    return { ...failure, frames: [...failure.frames, ...frames] };
+  }
+
+  #memoryFailure(): Failure {
+    return pageFailure(`The page ran out of memory: memory-limit is ${this.settings.memoryLimit / 2 ** 20} MB`, []);
+  }
+
+  #replaceMachine(): void {
+    this.#machine.close();
+    this.#machine = new Machine(this.settings, this.#bridge);
+    this.#isContextUsed = false;
+  }
+
+  #pageCalls(): Implementation<PageCalls> {
+    return {
+      write: (request, data) => request.reply.write(data),
+      endPage: () => this.#endFromInside(null),
+      failPage: (_request, message, stack) => this.#endFromInside(this.#uncaught(message, stack)),
+      scriptId: ({ cwd }, path, kind, parameters) => this.#machine.scripts.fromFile(resolve(cwd, path), kind, parameters).id,
+      scriptCode: (_request, id) => this.#machine.evaluate(this.#machine.scripts.withId(id).script) as CompiledScript,
+      collectGarbage: () => this.#machine.collectGarbage(),
+    };
+  }
+}

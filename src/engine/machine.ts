@@ -1,0 +1,97 @@
+// One isolate, with its compiled scripts and the context that pages run in.
+import { readFileSync } from "node:fs";
+import { setFlagsFromString } from "node:v8";
+import type { Entries, Vocabulary } from "../../sandbox/calls/entries.js";
+import type { Settings } from "../settings/settings.js";
+import { knownNames } from "./compile.js";
+import { type Context, type Isolate, ivm, type Reference, type Script } from "./isolated-vm.js";
+import { Scripts } from "./scripts.js";
+import { Watchdog } from "./watchdog.js";
+
+const SANDBOX_BUNDLE = new URL("../../isolate.js", import.meta.url);
+const ENTRY_NAMES = ["begin", "resume", "dispatch", "isAwaiting", "wipe", "vocabulary"] as const;
+
+export interface Bridge {
+  callNames: string[];
+  dispatch(index: number, ...values: unknown[]): unknown;
+  memory: SharedArrayBuffer;
+}
+
+export class Machine {
+  readonly scripts: Scripts;
+  readonly watchdog: Watchdog;
+  readonly #isolate: Isolate;
+  readonly #bundle: Script;
+  #context!: Context;
+  #entries!: Record<keyof Entries, Reference>;
+  #gc: Reference | null = null;
+
+  constructor(
+    private readonly settings: Settings,
+    private readonly bridge: Bridge,
+  ) {
+    this.#isolate = new (ivm().Isolate)({ memoryLimit: Math.ceil(settings.memoryLimit / 2 ** 20) });
+    this.watchdog = new Watchdog(this.#isolate);
+    this.#bundle = this.#isolate.compileScriptSync(readFileSync(SANDBOX_BUNDLE, "utf8"), { filename: "jsfpm" });
+    this.#openContext();
+    const vocabulary = this.#entries.vocabulary.applySync(undefined, [], { result: { copy: true } }) as Vocabulary;
+    this.scripts = new Scripts(this.#isolate, settings.charset, knownNames(vocabulary));
+  }
+
+  get isDisposed(): boolean {
+    return this.#isolate.isDisposed;
+  }
+
+  /** The arguments must be primitives. */
+  call<Name extends "begin" | "resume" | "isAwaiting" | "wipe">(
+    name: Name,
+    ...values: Parameters<Entries[Name]>
+  ): ReturnType<Entries[Name]> {
+    return this.#entries[name].applySync(undefined, values) as ReturnType<Entries[Name]>;
+  }
+
+  dispatch(...values: Parameters<Entries["dispatch"]>): void {
+    this.#entries.dispatch.applySync(undefined, values, { arguments: { copy: true } });
+  }
+
+  /** What the script evaluates to, in a form that a host call can return. */
+  evaluate(script: Script): unknown {
+    return script.runSync(this.#context, { reference: true }).derefInto({ release: true });
+  }
+
+  replaceContext(): void {
+    for (const name of ENTRY_NAMES) this.#entries[name].release();
+    this.#context.release();
+    this.#openContext();
+  }
+
+  /** `gc` comes only as a global, so it is taken from a context that no page sees. */
+  collectGarbage(): void {
+    if (this.#gc === null) {
+      setFlagsFromString("--expose-gc");
+      this.#gc = this.#isolate.createContextSync().evalSync("gc", { reference: true });
+      setFlagsFromString("--no-expose-gc");
+    }
+    this.#gc.applySync();
+  }
+
+  close(): void {
+    this.watchdog.close();
+    if (!this.isDisposed) this.#isolate.dispose();
+  }
+
+  #openContext(): void {
+    const { callNames, dispatch, memory } = this.bridge;
+    const { Callback, ExternalCopy } = ivm();
+    const copyOf = (value: unknown) => new ExternalCopy(value).copyInto({ release: true });
+    this.#context = this.#isolate.createContextSync();
+    const start = this.#bundle.runSync(this.#context, { reference: true });
+    const { charset, isolation } = this.settings;
+    const values = [copyOf(callNames), new Callback(dispatch), copyOf(memory), charset, isolation === "reuse"];
+    const entries: Reference = start.applySync(undefined, values, { result: { reference: true } });
+    const references = ENTRY_NAMES.map((name) => [name, entries.getSync(name, { reference: true })]);
+    this.#entries = Object.fromEntries(references);
+    entries.release();
+    start.release();
+  }
+}
