@@ -11,7 +11,8 @@ import { apply } from "./primordials.js";
 import { request } from "./request.js";
 import { load, runPage } from "./scripts.js";
 import { viewsOf } from "./shared-memory.js";
-import { prepareSlate, vocabulary, wipeSlate } from "./slate/slate.js";
+import { prepareSlate, wipeSlate } from "./slate/slate.js";
+import { vocabulary } from "./slate/vocabulary.js";
 import { storeGlobals } from "./store-globals.js";
 import { systemGlobals } from "./system-globals.js";
 import { reportUncaught } from "./uncaught.js";
@@ -48,7 +49,7 @@ function run(id: number, isAsync: boolean, printsValue: boolean): void {
 }
 
 const entries: Entries = {
-  wipe: wipeSlate,
+  wipe: () => wipeSlate(false),
   vocabulary,
   isAwaiting: () => isAwaiting,
 

@@ -1,7 +1,6 @@
 // The clean slate: sets a context up, and puts it back between requests. docs/architecture.md has the whole picture.
 import type { Globals } from "../api.js";
-import type { Vocabulary } from "../calls/entries.js";
-import { apply, defineProperty, descriptorOf, hasOwn, isObject } from "../primordials.js";
+import { apply, defineProperty, descriptorOf, hasOwn } from "../primordials.js";
 import { Group, putBuiltInsBack } from "./built-ins.js";
 import { installHooks } from "./hooks.js";
 import { global, type Name, nameFor, offeredNames, permanentNames, scope } from "./name.js";
@@ -10,8 +9,6 @@ import { clearScope } from "./scope.js";
 import { ScriptHooks } from "./script-hooks.js";
 
 const STACK_FRAMES = 30;
-/** Reading one of these has a cost, so each use gets a guard of its own. */
-const COSTLY_NAMES = ["globalThis", "eval", "Symbol"];
 const EMPTY_PATTERN = /(?:)/;
 const { exec } = RegExp.prototype;
 
@@ -46,7 +43,7 @@ export function prepareSlate(globals: Globals, isReused: boolean): void {
 }
 
 /** `false` if the context cannot be used again. With `opens`, a request follows at once. */
-export function wipeSlate(opens = false): boolean {
+export function wipeSlate(opens: boolean): boolean {
   if (isUsed) {
     const { isExposed } = scope;
     if (!putBuiltInsBack() || !clearScope()) return false;
@@ -58,18 +55,4 @@ export function wipeSlate(opens = false): boolean {
   // The last match is what `RegExp.$1` shows.
   apply(exec, EMPTY_PATTERN, [""]);
   return true;
-}
-
-export function vocabulary(): Vocabulary {
-  const builtInKeys = new Set<string>();
-  const objects = new Set(coreRoots().filter(isObject));
-  for (const object of objects) {
-    for (const key of Object.getOwnPropertyNames(object)) {
-      const { value, get } = descriptorOf(object, key) as PropertyDescriptor;
-      if (isObject(value) || get) builtInKeys.add(key);
-      if (isObject(value)) objects.add(value);
-    }
-  }
-  const keys = permanentNames.map(({ key }) => key).filter((key) => !COSTLY_NAMES.includes(key));
-  return { permanentNames: keys, offeredNames: offeredNames.map(({ key }) => key), builtInKeys: [...builtInKeys] };
 }

@@ -23,6 +23,10 @@ function isCalled(node: AnyNode, parent: AnyNode): boolean {
   return (parent.type === "CallExpression" || parent.type === "NewExpression") && parent.callee === node;
 }
 
+function isOnlyTested(parent: AnyNode): boolean {
+  return "operator" in parent && ["typeof", "===", "!=="].includes(parent.operator);
+}
+
 export class Reach {
   isPossible = false;
   readonly #harmlessReceivers = new Set<AnyNode>();
@@ -43,7 +47,7 @@ export class Reach {
       case "Identifier":
         if (!isFree || PRIMITIVE_GLOBALS.has(node.name)) return false;
         if (!this.lastingNames.has(node.name)) return this.builtInKeys.has(node.name);
-        return !isCalled(node, parent) && !this.#harmlessReceivers.has(node);
+        return !isCalled(node, parent) && !isOnlyTested(parent) && !this.#harmlessReceivers.has(node);
       case "MemberExpression":
         return this.#memberReaches(node, parent);
       case "ObjectPattern":

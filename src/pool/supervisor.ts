@@ -1,7 +1,6 @@
 // Starts, watches and replaces workers. It never reads a request.
 import { log } from "../log/log.js";
 import { UserError } from "../log/user-error.js";
-import { checkAddons } from "../os/addons.js";
 import { now } from "../os/clock.js";
 import { isBlocked } from "../os/process-state.js";
 import type { Settings } from "../settings/settings.js";
@@ -52,7 +51,6 @@ export class Supervisor {
     } catch (error) {
       if (this.#state === "stopping") return;
       clearInterval(this.#timer);
-      checkAddons();
       throw error;
     }
     this.#state = "running";
@@ -194,6 +192,7 @@ export class Supervisor {
   }
 
   #finishStopping(): void {
+    if (this.#stopWaiters.length === 0) return;
     clearInterval(this.#timer);
     this.#queue.close();
     for (const resolve of this.#stopWaiters.splice(0)) resolve();

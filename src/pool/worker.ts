@@ -25,6 +25,7 @@ export class Worker {
   readonly #intake: Intake;
   readonly #responder: Responder;
   readonly #site: Site;
+  #connection: number | null = null;
   #wantsToRetire = false;
 
   constructor(
@@ -41,6 +42,7 @@ export class Worker {
         slot.children = groups;
       },
       retire: () => this.retire(),
+      responseEnded: () => this.#endResponse(),
     });
     const transport = new Transport(settings.ioTimeout * 1000, (wait) => this.#site.withoutClock(wait));
     this.#responder = new Responder(transport, settings.maxWorkers);
@@ -93,25 +95,45 @@ export class Worker {
     const { slot } = this;
     const responder = this.#responder;
     let time = start;
-    let isKept = slot.order === Order.retire;
+    this.#connection = fd;
     responder.use(fd);
+    // It woke this worker just as it was told to retire, and goes back for another.
+    if (slot.order === Order.retire) this.#giveUpConnection(true);
     try {
-      while (!isKept || responder.hasUnread) {
+      while (this.#connection !== null) {
         slot.busySince = time;
         const opening = responder.open();
         if (opening === "request") time = this.#serveRequest(time);
-        isKept = opening === "request" ? responder.close() && slot.order !== Order.drain : opening === "silent";
-        if (!isKept) break;
+        else this.#giveUpConnection(opening === "silent");
       }
     } catch (error) {
-      if (!(error instanceof ProtocolError || error instanceof ConnectionLost)) throw error;
-      log("warn", `closed a connection: ${error.message}`);
-      isKept = false;
+      this.#dropConnection(error);
     }
-    if (isKept) this.#intake.keep(fd);
-    else this.#intake.close(fd);
     slot.busySince = 0;
     return time;
+  }
+
+  /** The page may go on after this, and the web server may already have the next request for the connection. */
+  #endResponse(): void {
+    try {
+      const isKept = this.#responder.close() && this.slot.order !== Order.drain;
+      if (!isKept || !this.#responder.hasUnread) this.#giveUpConnection(isKept);
+    } catch (error) {
+      this.#dropConnection(error);
+    }
+  }
+
+  #dropConnection(error: unknown): void {
+    if (!(error instanceof ProtocolError || error instanceof ConnectionLost)) throw error;
+    log("warn", `closed a connection: ${error.message}`);
+    this.#giveUpConnection(false);
+  }
+
+  #giveUpConnection(isKept: boolean): void {
+    if (this.#connection === null) return;
+    if (isKept) this.#intake.keep(this.#connection);
+    else this.#intake.close(this.#connection);
+    this.#connection = null;
   }
 
   #serveRequest(start: number): number {

@@ -54,3 +54,14 @@ export function textToBytes(text: string): Buffer {
 export function toBytes(data: string | Uint8Array): Buffer {
   return typeof data === "string" ? textToBytes(data) : asBuffer(data);
 }
+
+const NOT_ASCII = /[^\0-\x7f]/;
+
+/** A byte string has one character for each byte, as latin1 reads them. */
+export function byteStringToText(bytes: string): string {
+  return NOT_ASCII.test(bytes) ? bytesToText(Buffer.from(bytes, "latin1")) : bytes;
+}
+
+export function textToByteString(text: string): string {
+  return NOT_ASCII.test(text) ? textToBytes(text).toString("latin1") : text;
+}

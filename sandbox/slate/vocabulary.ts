@@ -1,0 +1,37 @@
+import type { Vocabulary } from "../calls/entries.js";
+import { descriptorOf, getPrototypeOf, isObject } from "../primordials.js";
+import { offeredNames, permanentNames } from "./name.js";
+import { coreRoots } from "./roots.js";
+
+/** Reading one of these has a cost, so each use gets a guard of its own. */
+const COSTLY_NAMES = ["globalThis", "eval", "Symbol"];
+
+function keysOfObjectsUnder(roots: unknown[]): string[] {
+  const keys = new Set<string>();
+  const objects = new Set(roots.filter(isObject));
+  objects.delete(globalThis);
+  for (const object of objects) {
+    objects.add(getPrototypeOf(object) ?? object);
+    for (const key of Object.getOwnPropertyNames(object)) {
+      const { value } = descriptorOf(object, key) as PropertyDescriptor;
+      if (!isObject(value)) continue;
+      keys.add(key);
+      objects.add(value);
+    }
+  }
+  return [...keys];
+}
+
+/** To be asked of a context that no page has run in. */
+export function vocabulary(): Vocabulary {
+  const definitions = offeredNames.flatMap(({ definition }) => (definition && !definition.lifetime ? [definition] : []));
+  return {
+    permanentNames: permanentNames.map(({ key }) => key).filter((key) => !COSTLY_NAMES.includes(key)),
+    offeredNames: offeredNames.map(({ key }) => key),
+    builtInKeys: keysOfObjectsUnder([
+      ...coreRoots(),
+      ...permanentNames.map(({ original }) => original?.value),
+      ...definitions.flatMap((definition) => [definition.create(), ...(definition.reveals?.() ?? [])]),
+    ]),
+  };
+}

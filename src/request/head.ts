@@ -1,0 +1,73 @@
+// The status and headers of a CGI response (RFC 3875, section 6).
+import { textToByteString } from "../text/bytes.js";
+import { reasonPhrase } from "./status.js";
+
+/** What nginx takes in all, unless it is given larger buffers. */
+const COMMON_LIMIT_BYTES = 4096;
+
+export class Head {
+  contentType: string;
+  #status: string | null = null;
+  #contentLength: string | null = null;
+  #hasLocation = false;
+  #others: [name: string, value: string][] = [];
+
+  constructor(defaultType: string) {
+    this.contentType = defaultType;
+  }
+
+  get status(): number {
+    return this.#status === null ? (this.#hasLocation ? 302 : 200) : Number.parseInt(this.#status, 10);
+  }
+
+  get allowsBody(): boolean {
+    return this.#status === null || (this.status !== 204 && this.status !== 304);
+  }
+
+  add(name: string, value: string, replace: boolean): void {
+    const key = name.toLowerCase();
+    if (key === "status") this.#status = value;
+    else if (key === "content-type") this.contentType = value;
+    else if (key === "content-length") this.#contentLength = value;
+    else {
+      this.#hasLocation ||= key === "location";
+      if (replace || key === "location") this.#others = this.#others.filter(([other]) => other.toLowerCase() !== key);
+      this.#others.push([name, value]);
+    }
+  }
+
+  /** The head of an error response in its place. A session that was saved still needs its cookie. */
+  forError(defaultType: string, sessionCookie: string): Head {
+    const head = new Head(defaultType);
+    head.#others = this.#others.filter(([name, value]) => name === "Set-Cookie" && value.startsWith(`${sessionCookie}=`));
+    return head;
+  }
+
+  /** As a byte string. `length` is that of the whole body, where it is known. */
+  format(length: number | null, isHeadRequest: boolean): string {
+    const { status } = this;
+    let head = "";
+    if (status !== 200 || this.#status !== null) {
+      head = `Status: ${this.#status?.includes(" ") ? this.#status : `${status} ${reasonPhrase(status)}`}\r\n`;
+    }
+    if (this.allowsBody) {
+      if (this.contentType !== "") head += `Content-Type: ${this.contentType}\r\n`;
+      // A page may answer HEAD with the length alone.
+      const declared = isHeadRequest ? (this.#contentLength ?? (length || null)) : (length ?? this.#contentLength);
+      if (declared !== null) head += `Content-Length: ${declared}\r\n`;
+    }
+    for (const [name, value] of this.#others) head += `${name}: ${value}\r\n`;
+    return `${textToByteString(head)}\r\n`;
+  }
+
+  /** A warning for a head of this length, if web servers are likely to refuse it. */
+  sizeWarning(length: number): string | null {
+    if (length <= COMMON_LIMIT_BYTES) return null;
+    const all: [string, string][] = [["Content-Type", this.contentType], ...this.#others];
+    const [name, value] = all.reduce((longest, header) => (header[1].length > longest[1].length ? header : longest));
+    return (
+      `the response headers take ${length} bytes, ${value.length} of them in ${name}: ` +
+      "nginx takes 4 KB unless fastcgi_buffer_size is raised, and Apache 8 KB a line"
+    );
+  }
+}

@@ -1,0 +1,103 @@
+// The owner of all that a request opens.
+import { dirname } from "node:path";
+import type { Engine, Program } from "../engine/engine.js";
+import { type Failure, hostFailure } from "../engine/failure.js";
+import type { Deadline, RequestBody, RequestScope, Resource, ResourceKind, Variables } from "../host/scope.js";
+import { type Fields, type Level, log } from "../log/log.js";
+import type { Settings } from "../settings/settings.js";
+import type { PageReply } from "./reply.js";
+
+/** What the requests of one process have in common. */
+export interface Surroundings {
+  readonly settings: Settings;
+  readonly engine: Engine;
+  readonly deadline: Deadline;
+  readonly serial: number;
+  endResponse(reply: PageReply): void;
+  retire(): void;
+  noteChildren(groups: readonly number[]): void;
+}
+
+export class PageRequest implements RequestScope {
+  readonly settings: Settings;
+  readonly deadline: Deadline;
+  readonly serial: number;
+  errno = 0;
+  #cwd: string | null = null;
+  readonly #resources: Resource[] = [];
+
+  constructor(
+    private readonly around: Surroundings,
+    readonly variables: Variables,
+    readonly body: RequestBody,
+    readonly reply: PageReply,
+    readonly argv: readonly string[],
+  ) {
+    this.settings = around.settings;
+    this.deadline = around.deadline;
+    this.serial = around.serial;
+  }
+
+  get cwd(): string {
+    this.#cwd ??= dirname(this.argv[0]);
+    return this.#cwd;
+  }
+
+  set cwd(folder: string) {
+    this.#cwd = folder;
+  }
+
+  own<Held extends Resource>(kind: ResourceKind<Held>): Held {
+    for (const resource of this.#resources) if (resource.constructor === kind) return resource as Held;
+    const resource = new kind(this);
+    this.#resources.push(resource);
+    return resource;
+  }
+
+  log(level: Level, message: string, fields: Fields = {}): void {
+    log(level, message, { page: this.argv[0], ...fields });
+  }
+
+  locate(stack: string): string {
+    return this.around.engine.locate(stack);
+  }
+
+  finish(): void {
+    for (const resource of this.#resources) resource.commit?.();
+    this.around.endResponse(this.reply);
+  }
+
+  retireWorker(): void {
+    this.around.retire();
+  }
+
+  setChildren(groups: readonly number[]): void {
+    this.around.noteChildren(groups);
+  }
+
+  /** Runs the page, and saves what it stored however it ended. Gives each thing that went wrong, the page's first. */
+  run(program: Program): Failure[] {
+    const failure = this.around.engine.run(this, program);
+    const failures = failure === null ? [] : [failure];
+    if (failure !== null) this.reply.dropLaterOutput();
+    for (const resource of this.#resources) {
+      try {
+        resource.commit?.();
+      } catch (error) {
+        failures.push(hostFailure(error));
+      }
+    }
+    return failures;
+  }
+
+  /** The newest first, since it may rest on an older one. */
+  close(): void {
+    for (let resource = this.#resources.pop(); resource !== undefined; resource = this.#resources.pop()) {
+      try {
+        resource.close();
+      } catch (error) {
+        this.log("error", `could not clean up after the page: ${(error as Error).message}`);
+      }
+    }
+  }
+}

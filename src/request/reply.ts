@@ -1,0 +1,197 @@
+// The response of one request. Its body gathers in the memory that the sandbox shares, and goes out in blocks.
+import { Control, LARGEST_BLOCK, type SharedMemory, State } from "../../sandbox/shared-memory.js";
+import type { OutputSink, Reply } from "../host/scope.js";
+import { log } from "../log/log.js";
+import type { Settings } from "../settings/settings.js";
+import { asBuffer, bytesToText, toBytes } from "../text/bytes.js";
+import { encodeText, responseCharset } from "../text/charset.js";
+import { Head } from "./head.js";
+
+/** Where a response goes. `head` is a byte string, and empty after the first part. */
+export interface Outlet {
+  send(head: string, body: Buffer, length: number, isLast: boolean): void;
+  /** Ends a response that has begun, so that no client takes it for whole. */
+  breakOff(): void;
+  /** A terminal shows no headers, so they are never too late. */
+  readonly ignoresHeaders?: boolean;
+}
+
+const MARKUP_TYPE = /html|xml/i;
+
+export class PageReply implements Reply {
+  /** The bytes of the body that were sent. */
+  sentBytes = 0;
+  isEnded = false;
+  #head: Head;
+  #hasSentHead = false;
+  #dropsOutput = false;
+  #blockSize = LARGEST_BLOCK;
+  /** What text is converted to; `null` for UTF-8. */
+  #charset: string | null = null;
+  /** What the buffered bytes were converted from, in case the page names another charset yet. */
+  #originals: (string | Uint8Array)[] = [];
+  #sink: OutputSink | null = null;
+  /** Where the sink's part of the buffer starts. */
+  #sinkStart = 0;
+  readonly #control: Int32Array;
+  readonly #buffer: Buffer;
+
+  constructor(
+    memory: SharedMemory,
+    private readonly outlet: Outlet,
+    private readonly settings: Settings,
+    private readonly isHeadRequest: boolean,
+  ) {
+    this.#control = memory.control;
+    this.#buffer = asBuffer(memory.output);
+    this.#head = new Head(this.#defaultType);
+    this.#startBody();
+  }
+
+  get headersSent(): boolean {
+    return this.#hasSentHead && !this.outlet.ignoresHeaders;
+  }
+
+  get status(): number {
+    return this.#head.status;
+  }
+
+  get #defaultType(): string {
+    const { charset } = this.settings;
+    return charset === "utf-8" ? "text/html; charset=utf-8" : `text/html; charset=${charset}`;
+  }
+
+  addHeader(name: string, value: string, replace = false): void {
+    const type = this.#head.contentType;
+    this.#head.add(name, value, replace);
+    if (this.#head.contentType !== type) this.#changeCharset(responseCharset(value, this.settings.charset));
+  }
+
+  write(data: string | Uint8Array): number {
+    const isConverted = this.#charset !== null && typeof data === "string";
+    const bytes = isConverted ? encodeText(data, this.#charset as string, MARKUP_TYPE.test(this.#head.contentType)) : toBytes(data);
+    if (this.#sink !== null) {
+      this.#drainToSink();
+      if (typeof data === "string") this.#sink.text(isConverted ? toBytes(data) : bytes);
+      else this.#sink.bytes(bytes);
+    } else {
+      if (this.#charset !== null && !this.#hasSentHead) this.#originals.push(typeof data === "string" ? data : Buffer.from(data));
+      this.#append(bytes);
+    }
+    return bytes.length;
+  }
+
+  writeText(utf8: Uint8Array): void {
+    if (this.#charset === null && this.#sink === null) this.#append(asBuffer(utf8));
+    else this.write(bytesToText(utf8));
+  }
+
+  divert(sink: OutputSink | null): void {
+    this.#drainToSink();
+    this.#sink = sink;
+    this.#sinkStart = this.#control[Control.length];
+    this.#updateLimit();
+  }
+
+  flush(): void {
+    if (this.#sink === null && !this.isEnded) this.#send(false);
+  }
+
+  setBlockSize(bytes: number): void {
+    this.#blockSize = bytes;
+    this.#updateLimit();
+    if (this.#control[Control.length] >= Math.max(bytes, 1)) this.flush();
+  }
+
+  end(): void {
+    if (this.isEnded) return;
+    this.isEnded = true;
+    this.dropLaterOutput();
+    this.#send(true);
+  }
+
+  /** Drops what the page has prepared, for an error response in its place. */
+  restart(status: number): void {
+    this.#head = this.#head.forError(this.#defaultType, this.settings.sessionCookie);
+    this.#head.add("Status", String(status), true);
+    this.#blockSize = LARGEST_BLOCK;
+    this.#sink = null;
+    this.#dropsOutput = false;
+    this.#startBody();
+  }
+
+  dropLaterOutput(): void {
+    this.#dropsOutput = true;
+    this.#updateLimit();
+  }
+
+  /** Ends a response that has begun and cannot be completed. */
+  breakOff(): void {
+    if (this.isEnded) return;
+    this.isEnded = true;
+    this.outlet.breakOff();
+  }
+
+  #startBody(): void {
+    this.#control[Control.length] = 0;
+    this.#control[Control.state] = State.running;
+    this.#originals = [];
+    this.#charset = this.settings.charset === "utf-8" ? null : this.settings.charset;
+    this.#updateLimit();
+  }
+
+  #updateLimit(): void {
+    const isDirect = this.#charset === null && !this.#dropsOutput && this.#control[Control.state] !== State.ended;
+    this.#control[Control.limit] = !isDirect ? -1 : this.#sink === null ? this.#blockSize : LARGEST_BLOCK;
+  }
+
+  #changeCharset(charset: string | null): void {
+    if (charset === null && this.#charset === null) return;
+    const sink = this.#sink;
+    this.divert(null);
+    const length = this.#control[Control.length];
+    const earlier = this.#charset === null ? [bytesToText(this.#buffer.subarray(0, length))] : this.#originals;
+    this.#control[Control.length] = 0;
+    this.#originals = [];
+    this.#charset = charset;
+    for (const data of earlier) this.write(data);
+    this.divert(sink);
+  }
+
+  #drainToSink(): void {
+    const length = this.#control[Control.length];
+    if (this.#sink === null || length === this.#sinkStart) return;
+    this.#control[Control.length] = this.#sinkStart;
+    this.#sink.text(this.#buffer.subarray(this.#sinkStart, length));
+  }
+
+  #append(bytes: Buffer): void {
+    const control = this.#control;
+    for (let at = 0; at < bytes.length && !this.#dropsOutput; ) {
+      const copied = bytes.copy(this.#buffer, control[Control.length], at);
+      at += copied;
+      control[Control.length] += copied;
+      if (control[Control.length] >= this.#blockSize) this.#send(false);
+    }
+  }
+
+  #send(isLast: boolean): void {
+    const length = this.#control[Control.length];
+    this.#control[Control.length] = 0;
+    const head = this.#hasSentHead ? "" : this.#takeHead(isLast ? length : null);
+    const bodyLength = this.isHeadRequest || !this.#head.allowsBody ? 0 : length;
+    this.sentBytes += bodyLength;
+    this.outlet.send(head, this.#buffer, bodyLength, isLast);
+  }
+
+  #takeHead(length: number | null): string {
+    // nginx would hold a later flush back, and it cannot be told so once the headers are out.
+    if (length === null) this.#head.add("X-Accel-Buffering", "no", true);
+    this.#hasSentHead = true;
+    this.#originals = [];
+    const head = this.#head.format(length, this.isHeadRequest);
+    const warning = this.#head.sizeWarning(head.length);
+    if (warning !== null) log("warn", warning);
+    return head;
+  }
+}

@@ -1,0 +1,60 @@
+import { Engine } from "../engine/engine.js";
+import type { Settings } from "../settings/settings.js";
+import { PageDeadline } from "./deadline.js";
+import type { Surroundings } from "./page-request.js";
+import { type Outlet, PageReply } from "./reply.js";
+
+/** What the process around the pages wants to know. */
+export interface ProcessHooks {
+  notePage(file: string): void;
+  /** On the clock of `now()`. */
+  noteDeadline(time: number): void;
+  noteChildren(groups: readonly number[]): void;
+  /** Called once a request. The page, and its children, may still be running. */
+  responseEnded(): void;
+  retire(): void;
+}
+
+/** The engine and the clock that the requests of one process use in turn. */
+export class Runner implements Surroundings {
+  readonly engine: Engine;
+  readonly deadline: PageDeadline;
+  serial = 0;
+  #isResponding = false;
+
+  constructor(
+    readonly settings: Settings,
+    private readonly hooks: ProcessHooks,
+  ) {
+    this.engine = new Engine(settings);
+    this.deadline = new PageDeadline((end, remainingMs) => {
+      hooks.noteDeadline(end);
+      this.engine.limit(remainingMs);
+    });
+  }
+
+  startResponse(outlet: Outlet, isHeadRequest: boolean): PageReply {
+    this.serial++;
+    this.#isResponding = true;
+    return new PageReply(this.engine.memory, outlet, this.settings, isHeadRequest);
+  }
+
+  endResponse(reply: PageReply): void {
+    reply.end();
+    this.releaseClient();
+  }
+
+  releaseClient(): void {
+    if (!this.#isResponding) return;
+    this.#isResponding = false;
+    this.hooks.responseEnded();
+  }
+
+  retire(): void {
+    this.hooks.retire();
+  }
+
+  noteChildren(groups: readonly number[]): void {
+    this.hooks.noteChildren(groups);
+  }
+}
