@@ -65,7 +65,8 @@ export const espObjects = {
   server: (): ByName => variables("server"),
 
   /** The id is a getter, since asking for it locks the session. */
-  request: (): ByName => Object.defineProperty(variables("request"), "SESSION_ID", { get: sessionId, enumerable: true }),
+  request: (): ByName =>
+    Object.defineProperty(variables("request"), "SESSION_ID", { get: sessionId, enumerable: true }),
 
   files(): ByName<TemplateUpload> {
     const files: ByName<TemplateUpload> = Object.create(null);

@@ -36,7 +36,13 @@ function errorFor(fault: Fault): Error {
   control[Control.state] = State.running;
   const name = fault[0];
   const kind =
-    name === "TypeError" ? TypeError : name === "RangeError" ? RangeError : name === "SyntaxError" ? SyntaxError : Error;
+    name === "TypeError"
+      ? TypeError
+      : name === "RangeError"
+        ? RangeError
+        : name === "SyntaxError"
+          ? SyntaxError
+          : Error;
   return new kind(fault[1]);
 }
 

@@ -1,5 +1,6 @@
 // What the host calls.
 import type { Globals } from "./api.js";
+import type { Entries, Start } from "./calls/entries.js";
 import type { PageEvent } from "./calls/web.js";
 import { cgiGlobals } from "./cgi-globals.js";
 import { dispatchEvent } from "./events.js";
@@ -17,7 +18,6 @@ import { storeGlobals } from "./store-globals.js";
 import { systemGlobals } from "./system-globals.js";
 import { reportUncaught } from "./uncaught.js";
 import { webGlobals } from "./web-globals.js";
-import type { Entries, Start } from "./calls/entries.js";
 
 const GLOBALS: Globals = {
   printf: { presence: "always", create: () => printf },

@@ -119,7 +119,8 @@ function passOnExports(source: Module, target: Module): void {
   const from = namespaceOf(source);
   const to = namespaceOf(target);
   for (const name of Object.keys(from)) {
-    if (name !== "default" && !(name in to)) Object.defineProperty(to, name, { get: () => from[name], enumerable: true });
+    if (name !== "default" && !(name in to))
+      Object.defineProperty(to, name, { get: () => from[name], enumerable: true });
   }
 }
 

@@ -27,7 +27,9 @@ export function descriptorOf(object: object, key: PropertyKey): PropertyDescript
 
 export function isSameDescriptor(a: PropertyDescriptor, b: PropertyDescriptor): boolean {
   const hasSameContent = is(a.value, b.value) && a.get === b.get && a.set === b.set;
-  return hasSameContent && a.writable === b.writable && a.enumerable === b.enumerable && a.configurable === b.configurable;
+  return (
+    hasSameContent && a.writable === b.writable && a.enumerable === b.enumerable && a.configurable === b.configurable
+  );
 }
 
 export function isObject(value: unknown): value is object {

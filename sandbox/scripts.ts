@@ -57,7 +57,8 @@ function loadFile(path: unknown): void {
   }
   const script = scriptWithId(host.scriptId(String(path), "page"));
   const { file, isAsync } = script.outline;
-  if (isAsync) throw new SyntaxError(`Top-level await works in a page, not in the loaded file ${file}: await in the page.`);
+  if (isAsync)
+    throw new SyntaxError(`Top-level await works in a page, not in the loaded file ${file}: await in the page.`);
   const outer = runningFile;
   runningFile = file;
   try {

@@ -49,7 +49,9 @@ export const templateRuntime = {
 export function render(path: string, values?: object | null): void {
   if (typeof path !== "string" || typeof (values ?? {}) !== "object") {
     const received = typeof path === "string" ? `the values ${String(values)}` : `the path ${String(path)}`;
-    throw new TypeError(`render takes a path and an object, as in render("_post.esp", { title }), but got ${received}.`);
+    throw new TypeError(
+      `render takes a path and an object, as in render("_post.esp", { title }), but got ${received}.`,
+    );
   }
   const variables = (values ?? {}) as Record<string, unknown>;
   const names = Object.keys(variables).filter(isTemplateVariable);

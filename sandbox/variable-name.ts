@@ -1,6 +1,8 @@
 const RESERVED_WORDS = new Set(
   `await break case catch class const continue debugger default delete do else enum export extends false finally for
-  function if import in instanceof new null return super switch this throw true try typeof var void while with`.split(/\s+/),
+  function if import in instanceof new null return super switch this throw true try typeof var void while with`.split(
+    /\s+/,
+  ),
 );
 
 /** Whether a sloppy script can have a variable of this name. */

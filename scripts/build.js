@@ -28,7 +28,7 @@ await build({
   bundle: true,
   format: "iife",
   globalName: "sandbox",
-  banner: { js: `(({ ${standardNames} }) => { "use strict";` },
-  footer: { js: "return sandbox.start; })(globalThis)" },
+  banner: { js: `((${standardNames}) => {` },
+  footer: { js: `return sandbox.start; })(${standardNames})` },
 });
 chmodSync(join(project, "dist/src/cli/bin.js"), 0o755);

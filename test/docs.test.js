@@ -19,14 +19,19 @@ const DOCUMENTS = ["README.md", ...readdirSync(join(PROJECT, "docs")).map((name)
 function examplesIn(markdown) {
   return [...markdown.matchAll(FENCE)].flatMap(([, indent, , info, body]) => {
     const [language, name] = info.trim().split(/\s+/);
-    return name ? [{ isOutput: language === "output", name, text: body.replace(new RegExp(`^${indent}`, "gm"), "") }] : [];
+    return name
+      ? [{ isOutput: language === "output", name, text: body.replace(new RegExp(`^${indent}`, "gm"), "") }]
+      : [];
   });
 }
 
 /** As GitHub makes them. */
 function anchorsIn(markdown) {
   return [...markdown.replace(FENCE, "").matchAll(/^#+ (.*)/gm)].map(([, heading]) =>
-    heading.toLowerCase().replace(/[^\p{L}\p{N} _-]/gu, "").replaceAll(" ", "-"),
+    heading
+      .toLowerCase()
+      .replace(/[^\p{L}\p{N} _-]/gu, "")
+      .replaceAll(" ", "-"),
   );
 }
 

@@ -7,7 +7,9 @@ export const GLOBAL_PROTOTYPE = getPrototypeOf(globalThis);
 const FUNCTION_KINDS = [function* () {}, async () => {}, async function* () {}];
 
 /** The prototypes of `function`, `function*`, `async function` and `async function*`. */
-export const FUNCTION_PROTOTYPES = [Function.prototype, ...FUNCTION_KINDS.map(getPrototypeOf)] as { constructor: object }[];
+export const FUNCTION_PROTOTYPES = [Function.prototype, ...FUNCTION_KINDS.map(getPrototypeOf)] as {
+  constructor: object;
+}[];
 
 /** Those of Node 22 and later. */
 function iteratorHelpers(): unknown[] {

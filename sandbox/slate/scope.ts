@@ -67,7 +67,8 @@ export function declareVariable(name: Name, file: string): void {
     name.isAssigned = true;
     if (name.form === "accessor") name.makeData(name.original.value);
   } else if (name.form === "accessor") name.makeData(ABSENT);
-  else if (name.form === "missing" || scope.isExposed) name.makeData(hasOwn(global, name.key) ? global[name.key] : ABSENT);
+  else if (name.form === "missing" || scope.isExposed)
+    name.makeData(hasOwn(global, name.key) ? global[name.key] : ABSENT);
   else if (name.provided !== undefined && name.isVacant) global[name.key] = ABSENT;
   name.declarer = file;
 }

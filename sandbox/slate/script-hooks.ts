@@ -44,7 +44,8 @@ export class ScriptHooks {
     this.#lexicals = namesFor(outline.lexicals);
     const declared = namesFor(outline.variables);
     this.#initializeVariables = forEachName(declared, (key) => `if (${key} === $jsfpm$) ${key} = void 0;`);
-    for (let index = 0; index < outline.functions.length; index++) declared[declared.length] = nameFor(outline.functions[index]);
+    for (let index = 0; index < outline.functions.length; index++)
+      declared[declared.length] = nameFor(outline.functions[index]);
     this.#declared = declared;
     this.#clearDeclared = forEachName(declared, (key) => `${key} = $jsfpm$;`);
   }

@@ -24,7 +24,9 @@ function keysOfObjectsUnder(roots: unknown[]): string[] {
 
 /** To be asked of a context that no page has run in. */
 export function vocabulary(): Vocabulary {
-  const definitions = offeredNames.flatMap(({ definition }) => (definition && !definition.lifetime ? [definition] : []));
+  const definitions = offeredNames.flatMap(({ definition }) =>
+    definition && !definition.lifetime ? [definition] : [],
+  );
   return {
     permanentNames: permanentNames.map(({ key }) => key).filter((key) => !COSTLY_NAMES.includes(key)),
     offeredNames: offeredNames.map(({ key }) => key),

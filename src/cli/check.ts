@@ -45,7 +45,8 @@ class Check {
       ["error-page", settings.errorPage],
     ]) {
       const file = page && join(settings.root, page);
-      if (file && !stampOf(file)) this.problems.add(`${shown(file)}: the ${name} setting names a file that does not exist`);
+      if (file && !stampOf(file))
+        this.problems.add(`${shown(file)}: the ${name} setting names a file that does not exist`);
     }
     this.#visit("");
   }

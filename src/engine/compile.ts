@@ -34,7 +34,10 @@ export function knownNames({ permanentNames, offeredNames, builtInKeys }: Vocabu
 }
 
 /** Throws a `SourceError` for code that does not parse. */
-export function compile({ file, kind, parameters = [], givesValue = false, read }: CompileJob, known: KnownNames): Compiled {
+export function compile(
+  { file, kind, parameters = [], givesValue = false, read }: CompileJob,
+  known: KnownNames,
+): Compiled {
   const source = translate(file, kind, read);
   const { origins } = source;
   const plain = source.code.replace(/^#!/, "//");

@@ -99,7 +99,8 @@ export class Engine {
 
   #start(request: RequestScope, program: Program): CachedScript {
     const isPrompt = "isPrompt" in program && program.isPrompt;
-    if (!isPrompt && this.#machine.scripts.size > this.settings.memoryLimit * CODE_SHARE_OF_MEMORY) this.#replaceMachine();
+    if (!isPrompt && this.#machine.scripts.size > this.settings.memoryLimit * CODE_SHARE_OF_MEMORY)
+      this.#replaceMachine();
     const machine = this.#machine;
     const script =
       "file" in program
@@ -153,7 +154,10 @@ export class Engine {
   /** An error from the sandbox is a promise that was rejected with no handler. */
   #failureFor(error: unknown): Failure {
     if (error instanceof HttpError || error instanceof SourceError) return hostFailure(error);
-    return this.#uncaught(error instanceof Error ? String(error) : `Uncaught ${String(error)}`, (error as Error)?.stack ?? "");
+    return this.#uncaught(
+      error instanceof Error ? String(error) : `Uncaught ${String(error)}`,
+      (error as Error)?.stack ?? "",
+    );
   }
 
   #uncaught(message: string, stack: string): Failure {
@@ -179,7 +183,8 @@ export class Engine {
       write: (request, data) => request.reply.write(data),
       endPage: () => this.#endFromInside(null),
       failPage: (_request, message, stack) => this.#endFromInside(this.#uncaught(message, stack)),
-      scriptId: ({ cwd }, path, kind, parameters) => this.#machine.scripts.fromFile(resolve(cwd, path), kind, parameters).id,
+      scriptId: ({ cwd }, path, kind, parameters) =>
+        this.#machine.scripts.fromFile(resolve(cwd, path), kind, parameters).id,
       scriptCode: (_request, id) => this.#machine.evaluate(this.#machine.scripts.withId(id).script) as CompiledScript,
       collectGarbage: () => this.#machine.collectGarbage(),
     };

@@ -3,14 +3,29 @@
 import type { AnyNode, MemberExpression } from "acorn";
 
 /** Keys that lead from any object to a lasting one, even when they are called. */
-const REFLECTIVE_KEYS = new Set(["constructor", "__proto__", "__lookupGetter__", "__lookupSetter__", "prototype", "caller"]);
+const REFLECTIVE_KEYS = new Set([
+  "constructor",
+  "__proto__",
+  "__lookupGetter__",
+  "__lookupSetter__",
+  "prototype",
+  "caller",
+]);
 /** Globals whose own methods neither change nor give out a lasting object. */
 const CALLABLE_NAMESPACES = new Set(
   "Cgi Server Session Application Math JSON String Number Array Date Promise console crypto html $esp".split(" "),
 );
 const HARMLESS_OBJECT_METHODS = new Set(["keys", "values", "entries", "fromEntries", "hasOwn", "is"]);
 /** Inherited methods, which get the namespace itself as their receiver. */
-const INHERITED_METHODS = new Set(["valueOf", "call", "apply", "bind", "toLocaleString", "__defineGetter__", "__defineSetter__"]);
+const INHERITED_METHODS = new Set([
+  "valueOf",
+  "call",
+  "apply",
+  "bind",
+  "toLocaleString",
+  "__defineGetter__",
+  "__defineSetter__",
+]);
 const PRIMITIVE_GLOBALS = new Set(["undefined", "NaN", "Infinity"]);
 
 function keyOf(key: AnyNode, isComputed: boolean): string | null {
@@ -51,7 +66,9 @@ export class Reach {
       case "MemberExpression":
         return this.#memberReaches(node, parent);
       case "ObjectPattern":
-        return node.properties.some((part) => part.type === "Property" && this.#leadsIn(keyOf(part.key, part.computed)));
+        return node.properties.some(
+          (part) => part.type === "Property" && this.#leadsIn(keyOf(part.key, part.computed)),
+        );
       case "WithStatement":
         return true;
       default:
@@ -68,7 +85,10 @@ export class Reach {
     if (key === null || REFLECTIVE_KEYS.has(key)) return true;
     if (!isCalled(node, parent)) return this.#leadsIn(key);
     const name = node.object.type === "Identifier" ? node.object.name : "";
-    const isHarmless = name === "Object" ? HARMLESS_OBJECT_METHODS.has(key) : CALLABLE_NAMESPACES.has(name) && !INHERITED_METHODS.has(key);
+    const isHarmless =
+      name === "Object"
+        ? HARMLESS_OBJECT_METHODS.has(key)
+        : CALLABLE_NAMESPACES.has(name) && !INHERITED_METHODS.has(key);
     if (isHarmless) this.#harmlessReceivers.add(node.object);
     return false;
   }

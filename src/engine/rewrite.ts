@@ -31,7 +31,12 @@ function added(code: string): string {
 }
 
 /** Gives the code of a `CompiledScript`. The script's first line is its second. */
-export function rewrite(code: string, program: Program, shape: Shape, known: KnownNames): [code: string, outline: Outline] {
+export function rewrite(
+  code: string,
+  program: Program,
+  shape: Shape,
+  known: KnownNames,
+): [code: string, outline: Outline] {
   return new Rewrite(code, program, shape, known).result();
 }
 
@@ -62,7 +67,8 @@ class Rewrite {
     const installation = this.#hoistFunctions();
     for (const [declaration, parent] of survey.variables) this.#assignInstead(declaration, parent);
     const last = this.program.body.at(-1);
-    if (this.shape.givesValue && last?.type === "ExpressionStatement") this.#wrap(last.start, this.#endOf(last), "return (", ")");
+    if (this.shape.givesValue && last?.type === "ExpressionStatement")
+      this.#wrap(last.start, this.#endOf(last), "return (", ")");
     for (const { start, end } of survey.thrownValues) this.#wrap(start, end, added(`${HOOKS}.thrown((`), added("))"));
     for (const deletion of survey.deletions) this.#noteDeletion(deletion);
     for (const { callee } of survey.globalEvals) this.#text.appendLeft(callee.end, "?.");
@@ -103,7 +109,8 @@ class Rewrite {
     this.#text.update(start, start + "var".length, isLoopTarget || isLoopStart ? "" : "void (");
     const { id, init, end } = declarations[declarations.length - 1];
     if (isLoopTarget && init) this.#text.remove(id.end, end);
-    if (!isLoopTarget && !isLoopStart) this.#text.prependLeft(end, this.#endOf(declaration) === declaration.end ? ");" : ")");
+    if (!isLoopTarget && !isLoopStart)
+      this.#text.prependLeft(end, this.#endOf(declaration) === declaration.end ? ");" : ")");
   }
 
   /**
@@ -151,7 +158,9 @@ class Rewrite {
 
   #lexicalAccess(): string {
     const [index, assigns, value] = ["i", "a", "v"].map((suffix) => HOOKS + suffix);
-    const cases = this.#survey.lexicals.map((name, at) => `case ${at}: return ${assigns} ? ${name} = ${value} : ${name};`);
+    const cases = this.#survey.lexicals.map(
+      (name, at) => `case ${at}: return ${assigns} ? ${name} = ${value} : ${name};`,
+    );
     return cases.length === 0 ? "" : `(${index}, ${assigns}, ${value}) => { switch (${index}) { ${cases.join(" ")} } }`;
   }
 

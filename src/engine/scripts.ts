@@ -59,7 +59,8 @@ export class Scripts {
   fromFile(file: string, kind: SourceKind, parameters?: string[], stamp = stampOf(file)): CachedScript {
     const key = kind === "page" ? file : `${kind}\0${file}\0${parameters}`;
     const cached = this.#byKey.get(key);
-    if (cached?.dependencies.every((part, index) => isCurrent(part, index === 0 ? stamp : stampOf(part.file)))) return cached;
+    if (cached?.dependencies.every((part, index) => isCurrent(part, index === 0 ? stamp : stampOf(part.file))))
+      return cached;
     const script = this.#compile({ file, kind, parameters }, null);
     this.#byKey.set(key, script);
     return script;

@@ -2,8 +2,8 @@
 import type {
   AnyNode,
   CallExpression,
-  Function as FunctionNode,
   FunctionDeclaration,
+  Function as FunctionNode,
   Identifier,
   Program,
   UnaryExpression,
@@ -119,11 +119,16 @@ export class Survey {
 
   #visitList(statements: AnyNode[], parent: AnyNode, outer: Place): void {
     const assignedBefore = outer.assigned.size;
-    let place = { ...outer, hoistedStretch: outer.stretch, isBare: outer.isBare && (parent.type === "Program" || !statements.some(isLexical)) };
+    let place = {
+      ...outer,
+      hoistedStretch: outer.stretch,
+      isBare: outer.isBare && (parent.type === "Program" || !statements.some(isLexical)),
+    };
     let mayHaveLoaded = parent.type === "Program";
     for (const statement of statements) {
       const isHoisted = statement.type === "FunctionDeclaration";
-      if (mayHaveLoaded && !isHoisted && !place.isInWith) place = { ...place, stretch: this.#stretchAt(statement.start) };
+      if (mayHaveLoaded && !isHoisted && !place.isInWith)
+        place = { ...place, stretch: this.#stretchAt(statement.start) };
       const loads = this.#loads;
       this.#visit(statement, parent, place);
       mayHaveLoaded = parent.type === "Program" || this.#loads > loads || (mayHaveLoaded && isHoisted);
@@ -140,7 +145,8 @@ export class Survey {
   }
 
   #noteTarget(target: AnyNode, place: Place): void {
-    if (target.type === "Identifier" && !place.isInWith && this.#isFree(target.name, place)) place.assigned.add(target.name);
+    if (target.type === "Identifier" && !place.isInWith && this.#isFree(target.name, place))
+      place.assigned.add(target.name);
   }
 
   #forgetAssigned({ assigned }: Place, size: number): void {
@@ -204,7 +210,11 @@ export class Survey {
     if (!place.isGlobal || parent.type === "Program") return place.isGlobal;
     if (place.isStrict || node.async || node.generator) return false;
     const outerDeclaration = (place.scope.outer ?? this.#top).declarationOf(node.id.name);
-    return outerDeclaration === undefined || outerDeclaration.type === "FunctionDeclaration" || (outerDeclaration.type === "VariableDeclaration" && outerDeclaration.kind === "var");
+    return (
+      outerDeclaration === undefined ||
+      outerDeclaration.type === "FunctionDeclaration" ||
+      (outerDeclaration.type === "VariableDeclaration" && outerDeclaration.kind === "var")
+    );
   }
 
   #visit(node: AnyNode, parent: AnyNode, outer: Place): void {
@@ -236,7 +246,8 @@ export class Survey {
         return void this.#visitTarget(node.argument, node, place, true);
       case "SwitchStatement":
         this.#visit(node.discriminant, node, outer);
-        for (const clause of node.cases) this.#visit(clause, node, { ...place, hoistedStretch: place.stretch, isBare: false });
+        for (const clause of node.cases)
+          this.#visit(clause, node, { ...place, hoistedStretch: place.stretch, isBare: false });
         return;
       case "WithStatement":
         this.#visit(node.object, node, place);

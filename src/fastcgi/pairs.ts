@@ -51,7 +51,9 @@ export class Pairs {
 function lengthAt(text: string, at: number): number {
   const first = text.charCodeAt(at);
   if (first < 0x80) return first;
-  return ((first & 0x7f) << 24) | (text.charCodeAt(at + 1) << 16) | (text.charCodeAt(at + 2) << 8) | text.charCodeAt(at + 3);
+  return (
+    ((first & 0x7f) << 24) | (text.charCodeAt(at + 1) << 16) | (text.charCodeAt(at + 2) << 8) | text.charCodeAt(at + 3)
+  );
 }
 
 function encodeLength({ length }: string): string {
@@ -61,5 +63,8 @@ function encodeLength({ length }: string): string {
 
 /** Names and values are byte strings. */
 export function encodePairs(pairs: [name: string, value: string][]): Buffer {
-  return Buffer.from(pairs.map(([name, value]) => encodeLength(name) + encodeLength(value) + name + value).join(""), "latin1");
+  return Buffer.from(
+    pairs.map(([name, value]) => encodeLength(name) + encodeLength(value) + name + value).join(""),
+    "latin1",
+  );
 }

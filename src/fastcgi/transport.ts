@@ -68,7 +68,10 @@ export class Transport {
   #wait(events: number): void {
     const left = (this.timeoutMs || Number.POSITIVE_INFINITY) - this.#waitedMs;
     if (left <= 0) {
-      throw new ConnectionLost(`the client stalled: under 16 KB moved in ${this.timeoutMs / 1000} s (io-timeout)`, true);
+      throw new ConnectionLost(
+        `the client stalled: under 16 KB moved in ${this.timeoutMs / 1000} s (io-timeout)`,
+        true,
+      );
     }
     const start = performance.now();
     this.aroundWait(() => poll([{ fd: this.#fd, events }], left));

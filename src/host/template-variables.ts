@@ -14,7 +14,8 @@ export function templateVariables({ variables, settings }: RequestScope, group: 
     .entries()
     .filter(([name]) => groupOf(name) === group && name !== "HTTP_PROXY")
     .flatMap(([name, value]) => [name, bytesToText(Buffer.from(value, "latin1"))]);
-  if (group === "server") pairs.push("SERVER_URL", serverUrl(variables), "UPLOAD_DIR", stateFolder(settings, "uploads"));
+  if (group === "server")
+    pairs.push("SERVER_URL", serverUrl(variables), "UPLOAD_DIR", stateFolder(settings, "uploads"));
   return pairs;
 }
 

@@ -31,7 +31,15 @@ const control = new Int32Array(memory, 80, 6);
 function prepare(controlBytes: number): void {
   const base = koffi.address(header);
   vector.set([base + BigInt(numbers.byteOffset), BigInt(MESSAGE_BYTES)]);
-  header.set([0n, 0n, base + BigInt(vector.byteOffset), 1n, base + BigInt(control.byteOffset), BigInt(controlBytes), 0n]);
+  header.set([
+    0n,
+    0n,
+    base + BigInt(vector.byteOffset),
+    1n,
+    base + BigInt(control.byteOffset),
+    BigInt(controlBytes),
+    0n,
+  ]);
 }
 
 export function createChannel(): [number, number] {

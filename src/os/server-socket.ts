@@ -35,21 +35,21 @@ export const LONGEST_SOCKET_PATH = isMac ? 103 : 107;
 type WithAddress = (fd: number, address: Buffer, length: number) => number;
 type ForAddress = (fd: number, address: Buffer, length: Uint32Array) => number;
 const socket = cFunction<(family: number, type: number, protocol: number) => number>("int socket(int, int, int)");
-const bind = cFunction<WithAddress>("int bind(int, void *, unsigned)");
-const connect = cFunction<WithAddress>("int connect(int, void *, unsigned)");
+const bind = cFunction<WithAddress>("int bind(int, void *, unsigned int)");
+const connect = cFunction<WithAddress>("int connect(int, void *, unsigned int)");
 const listen = cFunction<(fd: number, backlog: number) => number>("int listen(int, int)");
 const getsockname = cFunction<ForAddress>("int getsockname(int, void *, void *)");
 const getpeername = cFunction<ForAddress>("int getpeername(int, void *, void *)");
 const fcntl =
   cFunction<(fd: number, command: number, type: "int", value: number) => number>("int fcntl(int, int, ...)");
 const setsockopt = cFunction<(fd: number, level: number, name: number, value: Int32Array, length: number) => number>(
-  "int setsockopt(int, int, int, void *, unsigned)",
+  "int setsockopt(int, int, int, void *, unsigned int)",
 );
 const inetPton = cFunction<(family: number, text: string, out: Buffer) => number>(
   "int inet_pton(int, const char *, void *)",
 );
 const inetNtop = cFunction<(family: number, bytes: Buffer, out: Buffer, length: number) => string>(
-  "const char *inet_ntop(int, void *, void *, unsigned)",
+  "const char *inet_ntop(int, void *, void *, unsigned int)",
 );
 
 function checked(syscall: string, result: number): number {

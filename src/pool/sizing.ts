@@ -22,7 +22,9 @@ export class Sizing {
 
   /** Called on every tick. Gives the number of workers to have. */
   target(workers: readonly WorkerLoad[], hasWaiting: () => boolean, settings: Settings, time: number): number {
-    const held = workers.filter(({ busyMs, isBlocked }) => busyMs > SLOW_MS || (busyMs > BLOCKED_MS && isBlocked())).length;
+    const held = workers.filter(
+      ({ busyMs, isBlocked }) => busyMs > SLOW_MS || (busyMs > BLOCKED_MS && isBlocked()),
+    ).length;
     const isStarved = held === workers.length && hasWaiting();
     this.#starvedTicks = isStarved ? this.#starvedTicks + 1 : 0;
     const mustGrow = this.#starvedTicks >= TICKS_BEFORE_GROWING;

@@ -142,7 +142,8 @@ export class Supervisor {
     this.#workers.delete(worker);
     // It may have given the connection back just before it died, and another worker may have taken it.
     if (![...this.#workers].some((other) => other.slot.token === slot.token)) this.#queue.forget(slot.token);
-    if (!worker.isReady) this.#backOff(worker.settings, worker.stderr.trim() || (worker.killedFor ?? how ?? "it exited"));
+    if (!worker.isReady)
+      this.#backOff(worker.settings, worker.stderr.trim() || (worker.killedFor ?? how ?? "it exited"));
     else if (how !== null) {
       const page = slot.busySince ? slot.page.get() : undefined;
       log("error", `worker died: ${worker.killedFor ?? how}`, { pid, page, stack: worker.stderr.trim() || undefined });
@@ -187,7 +188,9 @@ export class Supervisor {
     }));
     const target = this.#sizing.target(loads, () => this.#queue.hasWaiting, this.#settings, time);
     for (let count = serving.length; count < target && time >= this.#nextSpawnAt; count++) this.#spawn(this.#settings);
-    const coldestFirst = serving.filter(({ slot }) => slot.busySince === 0).sort((a, b) => a.slot.requests - b.slot.requests);
+    const coldestFirst = serving
+      .filter(({ slot }) => slot.busySince === 0)
+      .sort((a, b) => a.slot.requests - b.slot.requests);
     for (const worker of coldestFirst.slice(0, Math.max(0, serving.length - target))) worker.order(Order.retire);
   }
 

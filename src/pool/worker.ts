@@ -165,7 +165,8 @@ export class Worker {
   #checkSize(): void {
     const rss = process.memoryUsage.rss();
     this.slot.rssBytes = rss;
-    if (this.settings.maxRss > 0 && rss > this.settings.maxRss) this.#recycle(`it takes ${Math.round(rss / 2 ** 20)} MB (max-rss)`);
+    if (this.settings.maxRss > 0 && rss > this.settings.maxRss)
+      this.#recycle(`it takes ${Math.round(rss / 2 ** 20)} MB (max-rss)`);
   }
 
   #recycle(reason: string): void {

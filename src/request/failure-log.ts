@@ -5,5 +5,11 @@ import { log } from "../log/log.js";
 export function logFailure({ status, message, frames, hint }: Failure, page: string | undefined): void {
   const places = frames.map(({ file, line }) => `${file}:${line}`);
   const stack = frames.map(({ name }, index) => (name ? `at ${name} (${places[index]})` : `at ${places[index]}`));
-  log(status < 500 ? "warn" : "error", message, { status, page, at: places[0], hint, stack: stack.join("\n") || undefined });
+  log(status < 500 ? "warn" : "error", message, {
+    status,
+    page,
+    at: places[0],
+    hint,
+    stack: stack.join("\n") || undefined,
+  });
 }

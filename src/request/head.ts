@@ -39,7 +39,9 @@ export class Head {
   /** The head of an error response in its place. A session that was saved still needs its cookie. */
   forError(defaultType: string, sessionCookie: string): Head {
     const head = new Head(defaultType);
-    head.#others = this.#others.filter(([name, value]) => name === "Set-Cookie" && value.startsWith(`${sessionCookie}=`));
+    head.#others = this.#others.filter(
+      ([name, value]) => name === "Set-Cookie" && value.startsWith(`${sessionCookie}=`),
+    );
     return head;
   }
 

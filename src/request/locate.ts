@@ -88,7 +88,8 @@ export class Locator {
   /** A page that a setting names, which may be private. */
   named(path: string, setting: string): Page {
     const stamp = this.#root.stampOf(path);
-    if (!stamp?.isFile) throw new NotFound(this.#root.given + path, `the ${setting} setting names it, but it is missing`);
+    if (!stamp?.isFile)
+      throw new NotFound(this.#root.given + path, `the ${setting} setting names it, but it is missing`);
     return this.#checked(path, stamp);
   }
 
@@ -130,6 +131,9 @@ export class Locator {
     if (fallback !== null) return { path: fallback, stamp: this.named(fallback, "fallback").stamp, rest: path };
     const stamp = this.#root.stampOf(path);
     if (stamp === null) throw new NotFound(tried, "there is no such file");
-    throw new NotFound(tried, stamp.isFile ? "it is no page, and is sent only from a static prefix" : "it has no index page");
+    throw new NotFound(
+      tried,
+      stamp.isFile ? "it is no page, and is sent only from a static prefix" : "it has no index page",
+    );
   }
 }

@@ -69,13 +69,16 @@ export class PageReply implements Reply {
 
   write(data: string | Uint8Array): number {
     const isConverted = this.#charset !== null && typeof data === "string";
-    const bytes = isConverted ? encodeText(data, this.#charset as string, MARKUP_TYPE.test(this.#head.contentType)) : toBytes(data);
+    const bytes = isConverted
+      ? encodeText(data, this.#charset as string, MARKUP_TYPE.test(this.#head.contentType))
+      : toBytes(data);
     if (this.#sink !== null) {
       this.#drainToSink();
       if (typeof data === "string") this.#sink.text(isConverted ? toBytes(data) : bytes);
       else this.#sink.bytes(bytes);
     } else {
-      if (this.#charset !== null && !this.#hasSentHead) this.#originals.push(typeof data === "string" ? data : Buffer.from(data));
+      if (this.#charset !== null && !this.#hasSentHead)
+        this.#originals.push(typeof data === "string" ? data : Buffer.from(data));
       this.#append(bytes);
     }
     return bytes.length;

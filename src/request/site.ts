@@ -84,7 +84,8 @@ export class Site {
     let page: string | undefined;
     let failures: Failure[] = [];
     try {
-      if (exchange.isOversized) throw new HttpError(431, `The request's headers take more than ${MAX_PARAMS_BYTES / 1024} KB.`);
+      if (exchange.isOversized)
+        throw new HttpError(431, `The request's headers take more than ${MAX_PARAMS_BYTES / 1024} KB.`);
       const target = chosen ?? this.#locator.locate(variables);
       if ("location" in target) this.#redirect(reply, variables, target.location);
       else {

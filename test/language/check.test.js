@@ -36,7 +36,16 @@ test("each fault is listed once, as file:line:column", async (t) => {
   t.is(code, 1);
   t.deepEqual(
     stdout.split("\n").map((line) => line.split(": ")[0]),
-    ["www/_router.js", "www/_layout.esp:2:12", "www/b/c.js:2:7", "www/d.ts:1:8", "www/e.js:2:8", "www/f.js:2:5", "Checked the settings and 7 files", ""],
+    [
+      "www/_router.js",
+      "www/_layout.esp:2:12",
+      "www/b/c.js:2:7",
+      "www/d.ts:1:8",
+      "www/e.js:2:8",
+      "www/f.js:2:5",
+      "Checked the settings and 7 files",
+      "",
+    ],
   );
   t.regex(stdout, /f\.js:2:5: .*\bof\b/);
 });

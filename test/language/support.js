@@ -10,7 +10,8 @@ export async function folderIn(pool, files) {
   const name = `f${++folders}`;
   const folder = {
     path: `${site.root}/${name}`,
-    write: (added) => site.write(Object.fromEntries(Object.entries(added).map(([file, text]) => [`${name}/${file}`, text]))),
+    write: (added) =>
+      site.write(Object.fromEntries(Object.entries(added).map(([file, text]) => [`${name}/${file}`, text]))),
     text: (path, options) => site.text(`/${name}/${path}`, options),
     request: (path, options) => site.request(`/${name}/${path}`, options),
     logged: (pattern) => site.logged(pattern),
@@ -18,7 +19,9 @@ export async function folderIn(pool, files) {
     async failure(path) {
       const { status, text } = await folder.request(path);
       if (status !== 500) throw new Error(`${path} answered ${status}: ${text}`);
-      const places = [...text.matchAll(/<summary><code[^>]*>([^<]*)/g)].map(([, place]) => place.replace(`${name}/`, ""));
+      const places = [...text.matchAll(/<summary><code[^>]*>([^<]*)/g)].map(([, place]) =>
+        place.replace(`${name}/`, ""),
+      );
       return { message: unescapeHtml(/<h1>([^<]*)/.exec(text)[1]), places };
     },
   };

@@ -12,11 +12,34 @@ function output(text) {
   const write = (value) => {
     printed += value;
   };
-  runInNewContext(translated(text).code, { $esp: { text: write, raw: write, escaped: write, lookUp: (name) => `{${name}}` } });
+  runInNewContext(translated(text).code, {
+    $esp: { text: write, raw: write, escaped: write, lookUp: (name) => `{${name}}` },
+  });
   return printed;
 }
 
-const AWKWARD = ["<", "%", ">", "@", "<%", "%>", "@@", "=", "-", "#", "\n", "\u2028", "\\", '"', "`", "${", "a", " ", "é", "😀"];
+const AWKWARD = [
+  "<",
+  "%",
+  ">",
+  "@",
+  "<%",
+  "%>",
+  "@@",
+  "=",
+  "-",
+  "#",
+  "\n",
+  "\u2028",
+  "\\",
+  '"',
+  "`",
+  "${",
+  "a",
+  " ",
+  "é",
+  "😀",
+];
 const soup = (words) => fc.array(fc.constantFrom(...words), { maxLength: 12 }).map((parts) => parts.join(""));
 const quote = (text) => text.replaceAll("<%", "<%%").replaceAll("@@", "@@@@");
 
@@ -28,10 +51,17 @@ const piece = fc.oneof(
   soup(AWKWARD).map((text) => [`<%# ${text.replaceAll("%", "")} %>`, ""]),
   fc.constantFrom(["<% for (let i = 0;\ni < 2; i++) { %>x\n<% } %>", "x\nx\n"], ["@@name ", "{name} "]),
 );
-const pieces = fc.array(piece, { maxLength: 8 }).map((list) => [0, 1].map((side) => list.map((pair) => pair[side]).join("")));
+const pieces = fc
+  .array(piece, { maxLength: 8 })
+  .map((list) => [0, 1].map((side) => list.map((pair) => pair[side]).join("")));
 
 test("a template prints its pieces in order", (t) => {
-  t.notThrows(() => fc.assert(fc.property(pieces, ([source, expected]) => output(source) === expected), RUNS));
+  t.notThrows(() =>
+    fc.assert(
+      fc.property(pieces, ([source, expected]) => output(source) === expected),
+      RUNS,
+    ),
+  );
 });
 
 test("a syntax error is reported at its own line and column", (t) => {

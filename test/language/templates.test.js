@@ -20,11 +20,21 @@ const fails = test.macro(async (t, files, message, place) => {
   t.is(failure.places[0], place);
 });
 
-test("text is kept exactly", prints, "a \\n `${b}` \"c\" %> é\u2028\n\n", "a \\n `${b}` \"c\" %> é\u2028\n\n");
+test("text is kept exactly", prints, 'a \\n `${b}` "c" %> é\u2028\n\n', 'a \\n `${b}` "c" %> é\u2028\n\n');
 test("an empty template", prints, "", "");
 test("code and comments", prints, "<% for (const n of [1, 2]) { %>[<%= n %>]<% } %><%# <% no %>", "[1][2]");
-test("<%= escapes and <%- does not", prints, `<%= "<a href='x'>&" %> <%- "<b>" %>`, "&lt;a href=&#39;x&#39;&gt;&amp; <b>");
-test("values print as html prints them", prints, "<%= [html`<i>`, '<', null, 0] %><%= null %><%- undefined %>", "<i>&lt;0");
+test(
+  "<%= escapes and <%- does not",
+  prints,
+  `<%= "<a href='x'>&" %> <%- "<b>" %>`,
+  "&lt;a href=&#39;x&#39;&gt;&amp; <b>",
+);
+test(
+  "values print as html prints them",
+  prints,
+  "<%= [html`<i>`, '<', null, 0] %><%= null %><%- undefined %>",
+  "<i>&lt;0",
+);
 test("literal marks", prints, "<%% a %> @@@@b @@ -1 x@y", "<% a %> @@b @@ -1 x@y");
 test("comments and semicolons end a tag", prints, "<% // a %>1<%= 2 // b %><%= 3; %>", "123");
 test("tags are separate statements", prints, "<% var a = 1 %><% [2].forEach((n) => write(a, n)) %>", "12");
@@ -39,8 +49,19 @@ test("top-level await", prints, "<% const n = await Promise.resolve(4) %><%= n %
 test("a BOM, CRLF and a #! line", prints, "\ufeff#!/usr/bin/jsfpm\r\na\r\n<%= 1 %>\r\n", "a\n1\n");
 test("UTF-16", prints, { "page.esp": Buffer.from("\ufeffé<%= 'ü' %>", "utf16le") }, "éü");
 
-test("@@ follows steps", prints, "<% var k = 0, a = { b: ['<'], 'c d': 2 } %>@@a.b[0] @@a['c d'] @@a.b[k]. @@a.x.y!", "&lt; 2 &lt;. !");
-test("@@ falls back on the request", prints, "@@q @@class @@redirect [@@none]", "&lt; c r []", "?q=<&class=c&redirect=r");
+test(
+  "@@ follows steps",
+  prints,
+  "<% var k = 0, a = { b: ['<'], 'c d': 2 } %>@@a.b[0] @@a['c d'] @@a.b[k]. @@a.x.y!",
+  "&lt; 2 &lt;. !",
+);
+test(
+  "@@ falls back on the request",
+  prints,
+  "@@q @@class @@redirect [@@none]",
+  "&lt; c r []",
+  "?q=<&class=c&redirect=r",
+);
 
 test("@@ prefers the variable, then the session", async (t) => {
   const site = await folder({ "page.esp": "<% var a = 0; session.a = session.b = 's' %>@@a @@b @@c" });
@@ -81,7 +102,10 @@ const inLayout = (body, others) => ({ ...LAYOUT, ...others, "page.esp": `<%@ lay
 test(
   "all of a page's output lands in its layout",
   prints,
-  inLayout('<% render("_a.esp"); var f = new File("_b"); f.open("r"); f.cat(); Server.fflush() %>c', { "_a.esp": "a", _b: "b" }),
+  inLayout('<% render("_a.esp"); var f = new File("_b"); f.open("r"); f.cat(); Server.fflush() %>c', {
+    "_a.esp": "a",
+    _b: "b",
+  }),
   "[abc]",
 );
 test("a large page keeps its order", prints, inLayout('a<%- "é".repeat(1e5) %>b'), `[a${"é".repeat(1e5)}b]`);
@@ -94,7 +118,13 @@ test("a page in a layout may set headers and redirect at any point", async (t) =
   t.deepEqual([status, headers["x-a"], headers.location], [303, "1", "/b"]);
 });
 
-test("an error in a large page in a layout is still a 500", fails, inLayout('<%- "x".repeat(1e5) %>\n<% oops %>'), /oops/, "page.esp:2");
+test(
+  "an error in a large page in a layout is still a 500",
+  fails,
+  inLayout('<%- "x".repeat(1e5) %>\n<% oops %>'),
+  /oops/,
+  "page.esp:2",
+);
 
 test("render prints a template with values, from any page", async (t) => {
   const site = await folder({
@@ -123,7 +153,8 @@ test(
   "each file imports and requires from its own folder",
   prints,
   {
-    "page.esp": '<%@ layout "_l/l.esp" %><% import n from "./_n.js" %>@@n<%= require("./_n.js") %><% render("_l/r.esp") %>',
+    "page.esp":
+      '<%@ layout "_l/l.esp" %><% import n from "./_n.js" %>@@n<%= require("./_n.js") %><% render("_l/r.esp") %>',
     "_n.js": "module.exports = 1",
     "_l/l.esp": '<% import n from "./_n.js" %>@@n<%@ content %><%= require("./_n.js") %>',
     "_l/r.esp": '<% import n from "./_n.js" %>@@n',
@@ -148,16 +179,51 @@ test(
   /cycle: page\.esp > _a\.esp > page\.esp/,
   "_a.esp:3",
 );
-test("a cycle of layouts", fails, inLayout("", { "_layout.esp": '<%@ content %>\n<%@ layout "_layout.esp" %>' }), /cycle/, "_layout.esp:2");
-test("a throw in an include", fails, inLayout('\n<%@ include "_a.esp" %>', { "_a.esp": "a\n<%\n\n oops() %>" }), /oops/, "_a.esp:4");
-test("a throw in a layout", fails, inLayout("\n\n\n", { "_layout.esp": "<%@ content %>\n<%= a.b %>" }), /a is not/, "_layout.esp:2");
-test("a throw in a rendered template", fails, { "page.esp": '<% render("_a.esp", { a: 1 }) %>', "_a.esp": "\n\n<%= a.b.c %>" }, /'c'/, "_a.esp:3");
-test("await in a rendered template", fails, { "page.esp": '<% render("_a.esp") %>', "_a.esp": "\n<% await 1 %>" }, /Top-level await/, "_a.esp:2");
+test(
+  "a cycle of layouts",
+  fails,
+  inLayout("", { "_layout.esp": '<%@ content %>\n<%@ layout "_layout.esp" %>' }),
+  /cycle/,
+  "_layout.esp:2",
+);
+test(
+  "a throw in an include",
+  fails,
+  inLayout('\n<%@ include "_a.esp" %>', { "_a.esp": "a\n<%\n\n oops() %>" }),
+  /oops/,
+  "_a.esp:4",
+);
+test(
+  "a throw in a layout",
+  fails,
+  inLayout("\n\n\n", { "_layout.esp": "<%@ content %>\n<%= a.b %>" }),
+  /a is not/,
+  "_layout.esp:2",
+);
+test(
+  "a throw in a rendered template",
+  fails,
+  { "page.esp": '<% render("_a.esp", { a: 1 }) %>', "_a.esp": "\n\n<%= a.b.c %>" },
+  /'c'/,
+  "_a.esp:3",
+);
+test(
+  "await in a rendered template",
+  fails,
+  { "page.esp": '<% render("_a.esp") %>', "_a.esp": "\n<% await 1 %>" },
+  /Top-level await/,
+  "_a.esp:2",
+);
 test("render without a path", fails, "<% render() %>", /render takes a path.*undefined/, "page.esp:1");
 test("a failed assertion", fails, "<% assert(1) %>\n<% assert(0) %>", /Assertion failed/, "page.esp:2");
 
 test("write, print and println", prints, "<% write('<', 1); print(2, 3); println(4, 5); println() %>", "<12345\n\n");
-test("a page may take ESP's names for itself", prints, "<% const form = 1; var request = 2; function write() {} %>@@form@@request", "12");
+test(
+  "a page may take ESP's names for itself",
+  prints,
+  "<% const form = 1; var request = 2; function write() {} %>@@form@@request",
+  "12",
+);
 test(
   "form is a plain view of the request",
   prints,
@@ -167,18 +233,25 @@ test(
 );
 
 test("printVars shows structure, escaped", async (t) => {
-  const site = await folder({ "page.esp": "<% var a = { tag: '<b>', list: [1, new Map([[2, 3]])] }; a.self = a; printVars(a, 7) %>" });
+  const site = await folder({
+    "page.esp": "<% var a = { tag: '<b>', list: [1, new Map([[2, 3]])] }; a.self = a; printVars(a, 7) %>",
+  });
   t.regex(await site.text("page.esp"), /tag: \S+&lt;b&gt;[^<]*list: \[[^<]*2 =&gt; 3[^<]*self: .*Circular[^<]*7/);
 });
 
 test("ESP's names are absent from other pages", async (t) => {
-  const site = await folder({ "a.esp": "<%= typeof form %>", "b.js": "printf(typeof form, typeof write, typeof exit)" });
+  const site = await folder({
+    "a.esp": "<%= typeof form %>",
+    "b.js": "printf(typeof form, typeof write, typeof exit)",
+  });
   t.is(await site.text("a.esp"), "object");
   t.is(await site.text("b.js"), "undefinedundefinedundefined");
 });
 
 test("setHeader replaces unless told to repeat", async (t) => {
-  const site = await folder({ "page.esp": '<% setHeader("X-A: 1"); setHeader("X-A: 2"); setHeader("X-A: 3", true) %>' });
+  const site = await folder({
+    "page.esp": '<% setHeader("X-A: 1"); setHeader("X-A: 2"); setHeader("X-A: 3", true) %>',
+  });
   t.is((await site.request("page.esp")).headers["x-a"], "2, 3");
 });
 
@@ -192,8 +265,10 @@ test("trace logs", async (t) => {
 test("session takes assignment and delete, and the session functions give its id", async (t) => {
   const jar = new CookieJar();
   const site = await folder({
-    "start.esp": "<% const id = createSession(600); session.a = 1; session.b = session.c = 2; delete session.b; session.c = null %>@@id",
-    "show.esp": "<%- JSON.stringify([{ ...session }, 'a' in session, 'b' in session, Session.time(), useSession(), request.SESSION_ID]) %>",
+    "start.esp":
+      "<% const id = createSession(600); session.a = 1; session.b = session.c = 2; delete session.b; session.c = null %>@@id",
+    "show.esp":
+      "<%- JSON.stringify([{ ...session }, 'a' in session, 'b' in session, Session.time(), useSession(), request.SESSION_ID]) %>",
     "end.esp": "<% destroySession() %><%= session.a %>.",
     "idle.esp": "<%= session.a %>@@a<%= request.SESSION_ID %>",
   });
@@ -219,16 +294,28 @@ test("cookies, headers, request and server describe the request", async (t) => {
   const { cookies, headers, request, server } = JSON.parse(await site.text("page.esp?q", { headers: sent }));
   t.deepEqual(cookies, { a: "x y", b: "2" });
   t.like(headers, { HTTP_X_ONE: "1", HTTP_PROXY: undefined, REQUEST_METHOD: undefined });
-  t.like(request, { REQUEST_METHOD: "GET", QUERY_STRING: "q", SESSION_ID: "", HTTP_HOST: undefined, SERVER_NAME: undefined });
-  t.like(server, { SERVER_URL: "http://example.test:81", GATEWAY_INTERFACE: "CGI/1.1", DOCUMENT_ROOT: (await pool()).root });
+  t.like(request, {
+    REQUEST_METHOD: "GET",
+    QUERY_STRING: "q",
+    SESSION_ID: "",
+    HTTP_HOST: undefined,
+    SERVER_NAME: undefined,
+  });
+  t.like(server, {
+    SERVER_URL: "http://example.test:81",
+    GATEWAY_INTERFACE: "CGI/1.1",
+    DOCUMENT_ROOT: (await pool()).root,
+  });
   t.is(server.UPLOAD_DIR, `${(await pool()).stateDir}/uploads`);
 });
 
 test("files describes uploads", async (t) => {
   const site = await folder({
-    "page.esp": "@@files['logo'].SIZE @@files.logo.CLIENT_FILENAME @@files.logo.CONTENT_TYPE <%= Server.stat(files.logo.FILENAME).size %>@@files.no.SIZE",
+    "page.esp":
+      "@@files['logo'].SIZE @@files.logo.CLIENT_FILENAME @@files.logo.CONTENT_TYPE <%= Server.stat(files.logo.FILENAME).size %>@@files.no.SIZE",
   });
-  const body = '--b\r\nContent-Disposition: form-data; name="logo"; filename="<a>.png"\r\nContent-Type: image/png\r\n\r\nabc\r\n--b--\r\n';
+  const body =
+    '--b\r\nContent-Disposition: form-data; name="logo"; filename="<a>.png"\r\nContent-Type: image/png\r\n\r\nabc\r\n--b--\r\n';
   const headers = { "content-type": "multipart/form-data; boundary=b" };
   t.is(await site.text("page.esp", { body, headers }), "3 &lt;a&gt;.png image/png 3");
 });

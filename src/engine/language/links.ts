@@ -1,5 +1,12 @@
 // What a file imports and exports, and the code that connects it. `sandbox/modules.ts` is the other half.
-import type { AnyNode, ExportAllDeclaration, ExportNamedDeclaration, Identifier, ImportDeclaration, Literal } from "acorn";
+import type {
+  AnyNode,
+  ExportAllDeclaration,
+  ExportNamedDeclaration,
+  Identifier,
+  ImportDeclaration,
+  Literal,
+} from "acorn";
 import { namesBoundBy, type Scope } from "./scopes.js";
 import { memberAccess, stringLiteral } from "./syntax.js";
 
@@ -25,7 +32,10 @@ export class Links {
     const link = this.#link(statement);
     for (const specifier of statement.specifiers) {
       const name = specifier.type === "ImportSpecifier" ? nameOf(specifier.imported) : "default";
-      this.#importedValues.set(specifier, specifier.type === "ImportNamespaceSpecifier" ? link.variable : use(link, name));
+      this.#importedValues.set(
+        specifier,
+        specifier.type === "ImportNamespaceSpecifier" ? link.variable : use(link, name),
+      );
     }
   }
 
@@ -58,7 +68,9 @@ export class Links {
     for (const [name, variable] of this.#localExports) {
       values.set(name, this.valueOf(top.declarationOf(variable)) ?? variable);
     }
-    const getters = [...values.keys()].sort().map((name) => `get ${stringLiteral(name)}() { return ${values.get(name)}; }`);
+    const getters = [...values.keys()]
+      .sort()
+      .map((name) => `get ${stringLiteral(name)}() { return ${values.get(name)}; }`);
     return `{ ${getters.join(", ")} }`;
   }
 

@@ -64,7 +64,8 @@ class Rewrite {
       closing = "};";
     }
     const { list } = this.#links;
-    const lines = this.source.origins ?? body.split(LINE_BREAK).map((_, index) => ({ file: this.file, line: index + 1 }));
+    const lines =
+      this.source.origins ?? body.split(LINE_BREAK).map((_, index) => ({ file: this.file, line: index + 1 }));
     return {
       code: [
         opening,
@@ -72,7 +73,12 @@ class Rewrite {
         body.replace(/^#!/, "//"),
         closing,
       ].join("\n"),
-      origins: [lines[0], ...list.map((link) => this.#originAt(link.statement.start)), ...lines, lines[lines.length - 1]],
+      origins: [
+        lines[0],
+        ...list.map((link) => this.#originAt(link.statement.start)),
+        ...lines,
+        lines[lines.length - 1],
+      ],
     };
   }
 
@@ -111,19 +117,24 @@ class Rewrite {
       case "ForOfStatement":
         if (this.kind !== "page" && !scope.isInFunction && (node.type === "AwaitExpression" || node.await)) {
           const place = this.kind === "module" ? "a module" : "a template given to render()";
-          this.#fail(`Top-level await works in a page, not in ${place}: await in the page, or in an async function`, node.start);
+          this.#fail(
+            `Top-level await works in a page, not in ${place}: await in the page, or in an async function`,
+            node.start,
+          );
         }
     }
   }
 
   #exportDefault({ start, end, declaration }: ExportDefaultDeclaration): void {
-    const lengthOf = (pattern: RegExp, from: number): number => pattern.exec(this.source.code.slice(from, end))?.[0].length ?? 0;
+    const lengthOf = (pattern: RegExp, from: number): number =>
+      pattern.exec(this.source.code.slice(from, end))?.[0].length ?? 0;
     const name = declaration.type.endsWith("Declaration") && "id" in declaration ? declaration.id?.name : undefined;
     this.#links.exportVariable("default", name ?? "$default");
     const isStatement = name !== undefined || declaration.type === "FunctionDeclaration";
     this.#replace(start, start + lengthOf(EXPORT_DEFAULT, start), isStatement ? ";" : "var $default =");
     if (!isStatement) this.#text.appendLeft(end, ";");
-    else if (!name) this.#text.appendLeft(declaration.start + lengthOf(FUNCTION_KEYWORDS, declaration.start), " $default");
+    else if (!name)
+      this.#text.appendLeft(declaration.start + lengthOf(FUNCTION_KEYWORDS, declaration.start), " $default");
   }
 
   #isNodeEnv(node: AnyNode, parent: AnyNode, scope: Scope): boolean {
@@ -135,7 +146,8 @@ class Rewrite {
   #replaceVariable(node: Identifier, parent: AnyNode, scope: Scope): void {
     if (node.name === "require" && this.source.origins && !scope.declarationOf("require")) {
       // A template is made of several files, and each requires from its own folder.
-      if (parent.type === "CallExpression") this.#text.update(node.start, node.end, `${this.#importerAt(node)}.require`);
+      if (parent.type === "CallExpression")
+        this.#text.update(node.start, node.end, `${this.#importerAt(node)}.require`);
       return;
     }
     let value = this.#links.valueOf(scope.declarationOf(node.name));

@@ -19,7 +19,11 @@ const DIALECTS: Record<SourceKind, Dialect[]> = {
 /** SpiderMonkey's own syntax, as patterns for the text before and after a fault. */
 const OLD_SYNTAX: [before: RegExp, after: RegExp, advice: string][] = [
   [/\bfor\s+$/, /^each\b/, "Only SpiderMonkey had `for each`: write for (var x of Object.values(list))"],
-  [/\bcatch\s*\(\s*[\w$]+\s+$/, /^if\b/, "Only SpiderMonkey had `catch (e if …)`: write catch (e) { if (!(…)) throw e; … }"],
+  [
+    /\bcatch\s*\(\s*[\w$]+\s+$/,
+    /^if\b/,
+    "Only SpiderMonkey had `catch (e if …)`: write catch (e) { if (!(…)) throw e; … }",
+  ],
 ];
 
 /** When no dialect fits, the fault reported is that of the one that read furthest. */

@@ -47,13 +47,19 @@ interface LinkedFile {
 
 function readLinked({ role, file, directive }: LinkedFile, chain: string[], read: ReadText): string {
   if (chain.includes(file) || chain.length > DEEPEST_NESTING) {
-    throw errorAt(directive, `This ${role} makes a cycle: ${[...chain, file].map((path) => basename(path)).join(" > ")}`);
+    throw errorAt(
+      directive,
+      `This ${role} makes a cycle: ${[...chain, file].map((path) => basename(path)).join(" > ")}`,
+    );
   }
   try {
     return read(file);
   } catch (error) {
     const { code, message } = error as NodeJS.ErrnoException;
-    throw errorAt(directive, `Cannot read the ${role} ${file}: ${code === "ENOENT" ? "there is no such file" : message}`);
+    throw errorAt(
+      directive,
+      `Cannot read the ${role} ${file}: ${code === "ENOENT" ? "there is no such file" : message}`,
+    );
   }
 }
 

@@ -29,7 +29,14 @@ export function manifestIn(folder: string): Manifest | null {
 
 function readManifest(file: string): Manifest {
   try {
-    const { name = "", main, module, browser, exports, imports } = JSON.parse(decodeTextFile(readFileSync(file), "utf-8"));
+    const {
+      name = "",
+      main,
+      module,
+      browser,
+      exports,
+      imports,
+    } = JSON.parse(decodeTextFile(readFileSync(file), "utf-8"));
     return { name, main, module, browser, exports, imports };
   } catch (error) {
     throw new Error(`Cannot read ${file}: ${(error as Error).message}`);

@@ -110,7 +110,9 @@ function whyMissing(id: string, name: string, importer: string): string {
       "Use the page API (File, Pipe, Server, fetch), or a package that also runs in browsers"
     );
   }
-  const advice = asFile(resolve(dirname(importer), id)) ? `For the local file, write "./${id}"` : `Run: npm install ${name}`;
+  const advice = asFile(resolve(dirname(importer), id))
+    ? `For the local file, write "./${id}"`
+    : `Run: npm install ${name}`;
   return `Cannot find the package "${name}" in a node_modules folder in or above ${dirname(importer)}. ${advice}`;
 }
 
