@@ -10,6 +10,7 @@ import { poolCpuMicroseconds, poolPssMb } from "./processes.js";
 import { wrkPath } from "./programs.js";
 
 export const CLIENTS = 8;
+const WARM_UP_PASSES = 10;
 const SCRIPT = fileURLToPath(new URL("wrk.lua", import.meta.url));
 
 /** Requests that wrk sends to one pool, in turn. Each visit is `{ page, cookie }`. */
@@ -27,6 +28,12 @@ export class Load {
     return ["-t1", `-c${CLIENTS}`, `-d${seconds}s`, "--timeout=10s", "-s", SCRIPT, this.pool.url, "--", this.#list];
   }
 
+  /** Goes on past `seconds` where that is too short for every worker to have compiled every page. */
+  async warmUp(seconds) {
+    let { requests } = await this.run(seconds);
+    while (requests < this.visits.length * WARM_UP_PASSES) requests += (await this.run(1)).requests;
+  }
+
   /** Fails if any request does, since an error is often quicker than a page. */
   async run(seconds) {
     const { pool } = this;
@@ -39,6 +46,7 @@ export class Load {
     const { requests, microseconds, p99, failed } = JSON.parse(stdout.trimEnd().split("\n").at(-1));
     if (failed > 0 || requests === 0) throw poolFailure(pool, `Requests to ${pool.name} failed:\n${stdout}`);
     return {
+      requests,
       rate: (requests / microseconds) * 1e6,
       p99Ms: p99 / 1000,
       cpuMicroseconds: (poolCpuMicroseconds(pool.pid) - cpuBefore) / requests,
@@ -60,7 +68,7 @@ function summarise(runs) {
 
 /** The medians of each load. They take turns, and each round starts with another, so that a drift favours none. */
 export async function alternate(loads, { rounds, seconds, warmUp }) {
-  for (const load of loads) await load.run(warmUp);
+  for (const load of loads) await load.warmUp(warmUp);
   const runs = loads.map(() => []);
   for (let round = 0; round < rounds; round++) {
     for (let turn = 0; turn < loads.length; turn++) {
