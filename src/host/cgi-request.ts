@@ -1,21 +1,17 @@
 import type { CgiRequestCalls } from "../../sandbox/calls/cgi.js";
-import { bytesToText, textToBytes } from "../text/bytes.js";
+import { byteStringToText, bytesToText, textToByteString } from "../text/bytes.js";
 import { decodeText, responseCharset } from "../text/charset.js";
 import { decodeCookieValue, findCookies, parseCookies } from "./cookies.js";
 import { bodyType, decodeDeclared, formCharset } from "./declared-text.js";
 import { HttpError, type Implementation, type RequestScope } from "./scope.js";
 import { checkFieldCount, decodeForm, URLENCODED } from "./urlencoded.js";
 
-function textOf(byteString: string): string {
-  return bytesToText(Buffer.from(byteString, "latin1"));
-}
-
 function queryOf({ variables }: RequestScope): string {
   return variables.get("QUERY_STRING") ?? "";
 }
 
 export const cgiRequestCalls: Implementation<CgiRequestCalls> = {
-  cgiQueryText: (request) => textOf(queryOf(request)),
+  cgiQueryText: (request) => byteStringToText(queryOf(request)),
 
   cgiQueryFields: (request, separators) => decodeForm(queryOf(request), separators, request.settings.charset),
 
@@ -46,11 +42,11 @@ export const cgiRequestCalls: Implementation<CgiRequestCalls> = {
   cgiUploads: ({ body }) => body.uploads,
 
   cgiCookie({ variables }, name, decoded) {
-    const [value = ""] = findCookies(variables.get("HTTP_COOKIE"), textToBytes(name).toString("latin1"));
-    return decoded ? decodeCookieValue(value) : textOf(value);
+    const [value = ""] = findCookies(variables.get("HTTP_COOKIE"), textToByteString(name));
+    return decoded ? decodeCookieValue(value) : byteStringToText(value);
   },
 
   cgiCookieNames: ({ variables }) => [
-    ...new Set(parseCookies(variables.get("HTTP_COOKIE") ?? "").map(([name]) => textOf(name))),
+    ...new Set(parseCookies(variables.get("HTTP_COOKIE") ?? "").map(([name]) => byteStringToText(name))),
   ],
 };

@@ -15,6 +15,7 @@ type Kind<Item> = abstract new (...args: never[]) => Item;
 export class Handles implements Resource {
   readonly #items = new Map<number, Opened>();
   #last = 0;
+  #isReleased = false;
 
   add(item: Opened): number {
     this.#items.set(++this.#last, item);
@@ -35,16 +36,29 @@ export class Handles implements Resource {
     this.#items.delete(handle);
   }
 
-  /** Two passes, since a child may be waiting for a lock that the page holds. One failure stops none of the rest. */
+  release(): void {
+    if (this.#isReleased) return;
+    this.#isReleased = true;
+    this.#forEach((item) => item.release());
+  }
+
+  /** Releases first, since a child may be waiting for a lock that the page holds. */
   close(): void {
+    try {
+      this.release();
+    } finally {
+      this.#forEach((item) => item.settle?.());
+    }
+  }
+
+  /** One failure stops none of the rest. */
+  #forEach(step: (item: Opened) => void): void {
     const failures: unknown[] = [];
-    for (const step of ["release", "settle"] as const) {
-      for (const item of this.#items.values()) {
-        try {
-          item[step]?.();
-        } catch (error) {
-          failures.push(error);
-        }
+    for (const item of this.#items.values()) {
+      try {
+        step(item);
+      } catch (error) {
+        failures.push(error);
       }
     }
     if (failures.length > 0) throw failures[0];

@@ -15,6 +15,8 @@ export class HttpError extends Error {
 export interface Resource {
   /** Runs before the response ends, after an error too; a throw is a page error. `Server.finish` makes it run twice. */
   commit?(): void;
+  /** Lets go of what others may be waiting for, without waiting itself. Due once the page has ended, and may run twice. */
+  release?(): void;
   /** Runs once, after the response has ended. */
   close(): void;
 }

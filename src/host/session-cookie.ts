@@ -1,4 +1,5 @@
 import { findCookies } from "./cookies.js";
+import { isHttps } from "./https.js";
 import type { RequestScope } from "./scope.js";
 import { KEY_PATTERN } from "./store/store.js";
 
@@ -16,12 +17,8 @@ export function offeredSessionIds({ variables, settings }: RequestScope): string
     .slice(0, MOST_IDS_TRIED);
 }
 
-function isHttps({ variables }: RequestScope): boolean {
-  return /^(on|1)$/i.test(variables.get("HTTPS") ?? "") || variables.get("REQUEST_SCHEME") === "https";
-}
-
 function send(request: RequestScope, value: string, maxAge: number): void {
-  const attributes = `Max-Age=${maxAge}; Path=/; HttpOnly; SameSite=Lax${isHttps(request) ? "; Secure" : ""}`;
+  const attributes = `Max-Age=${maxAge}; Path=/; HttpOnly; SameSite=Lax${isHttps(request.variables) ? "; Secure" : ""}`;
   request.reply.addHeader("Set-Cookie", `${request.settings.sessionCookie}=${value}; ${attributes}`);
 }
 

@@ -31,6 +31,11 @@ function stamp(mode: number, size: number, device: number, inode: number, change
   return { isFile: type === S_IFREG, isFolder: type === S_IFDIR, size, device, inode, changedMs, settled };
 }
 
+/** As makedev(3), so that it equals the `dev` of Node's own stats. */
+function deviceNumber(major: number, minor: number): number {
+  return (minor & 0xff) + major * 2 ** 8 + (minor >>> 8) * 2 ** 20;
+}
+
 function portableStampOf(path: string): Stamp | null {
   try {
     const { mode, size, dev, ino, ctimeMs } = statSync(path);
@@ -45,7 +50,7 @@ export function stampOf(path: string): Stamp | null {
   if (!hasStatx || path.includes("\0")) return portableStampOf(path);
   if (statx(AT_FDCWD, path, 0, STATX_BASIC_STATS, words) === 0) {
     const changedMs = (words[24] + words[25] * HIGH) * 1000 + words[26] / 1e6;
-    const device = words[34] * HIGH + words[35];
+    const device = deviceNumber(words[34], words[35]);
     return stamp(words[7], words[10] + words[11] * HIGH, device, words[8] + words[9] * HIGH, changedMs);
   }
   // Old container runtimes forbid the call.

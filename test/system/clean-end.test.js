@@ -1,7 +1,8 @@
-import { existsSync, readdirSync, readFileSync } from "node:fs";
+import { existsSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import test from "ava";
 import Database from "better-sqlite3";
 import { eventually } from "../support/command.js";
+import { CookieJar } from "../support/http.js";
 import { shared } from "../support/requires.js";
 import { serve } from "../support/site.js";
 import { PageFolder } from "./pages.js";
@@ -88,6 +89,28 @@ test.serial(
     t.is(readFileSync(pages.file("sent"), "utf8"), "Dear reader");
   },
 );
+
+test.serial("a child that outlasts its page keeps no session, lock or transaction from others", async (t) => {
+  const pages = new PageFolder(await serve(t, {}, { workers: 2 }));
+  const jar = new CookieJar();
+  const hold = pages.page(() => {
+    Session.set("a", "stored");
+    new Pipe(["sh", "-c", "until [ -e go ]; do sleep 0.02; done; touch done"]).open();
+    const [file, db] = [new File("lock"), new SQLite("a.db")];
+    file.open("wc");
+    file.lock("x");
+    db.run("CREATE TABLE t (a)");
+    db.exec("BEGIN IMMEDIATE; INSERT INTO t VALUES (1)");
+  });
+  const take = pages.page(() => {
+    const [file, db] = [new File("lock"), new SQLite("a.db")];
+    return [Session.get("a"), file.open("r") && file.lock("x"), db.transaction(() => db.all("SELECT * FROM t"))];
+  });
+  await pages.site.text(hold, { jar });
+  t.deepEqual(await pages.site.json(take, { jar }), ["stored", true, []]);
+  writeFileSync(pages.file("go"), "");
+  await eventually(() => existsSync(pages.file("done")));
+});
 
 test.serial("a worker killed while it holds a lock frees it", async (t) => {
   const pages = new PageFolder(await site());

@@ -137,20 +137,20 @@ test("stat tells size, times, permissions and kind", async (t) => {
 });
 
 test("filemodestring writes modes as ls does", async (t) => {
-  const expected = {
-    [0o755]: "-rwxr-xr-x",
-    [0o104755]: "-rwsr-xr-x",
-    [0o7644]: "-rwSr-Sr-T",
-    [0o41777]: "drwxrwxrwt",
-    [0o120777]: "lrwxrwxrwx",
-    [0o20620]: "crw--w----",
-    [0o62670]: "brw-rws---",
-    [0o10000]: "p---------",
-    [0o140001]: "s--------x",
+  const modes = {
+    "-rwxr-xr-x": 0o755,
+    "-rwsr-xr-x": 0o104755,
+    "-rwSr-Sr-T": 0o7644,
+    drwxrwxrwt: 0o41777,
+    lrwxrwxrwx: 0o120777,
+    "crw--w----": 0o20620,
+    "brw-rws---": 0o62670,
+    "p---------": 0o10000,
+    "s--------x": 0o140001,
   };
   const pages = await folder();
-  const strings = await pages.run((modes) => modes.map(Server.filemodestring), Object.keys(expected).map(Number));
-  t.deepEqual(strings, Object.values(expected));
+  const strings = await pages.run((all) => all.map(Server.filemodestring), Object.values(modes));
+  t.deepEqual(strings, Object.keys(modes));
 });
 
 test("a name that is not UTF-8 can be listed and used", async (t) => {

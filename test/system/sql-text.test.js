@@ -17,7 +17,7 @@ const name = fc.oneof(
 const comment = fc.oneof(
   fc.constant(" "),
   tricky.map((text) => ` --${text}\n`),
-  tricky.map((text) => `/* ${text} */`),
+  tricky.filter((text) => !text.includes("*/")).map((text) => `/* ${text} */`),
 );
 const select = fc.tuple(comment, quoted("'"), name).map(([gap, text, as]) => `SELECT${gap}${text} AS ${as}`);
 const trigger = fc

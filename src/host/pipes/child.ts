@@ -6,7 +6,7 @@ import { errnoOf } from "../errno.js";
 import { Handles, type Opened } from "../handles.js";
 import { checkMemory } from "../memory.js";
 import type { RequestScope } from "../scope.js";
-import { ByteQueue } from "./byte-queue.js";
+import { LineQueue } from "./line-queue.js";
 
 type Stream = "input" | "output" | "errors";
 
@@ -25,9 +25,9 @@ export class Child implements Opened {
   readonly #request: RequestScope;
   readonly #program: string;
   readonly #fds: Record<Stream, number>;
-  readonly #errors = new ByteQueue();
+  readonly #errors = new LineQueue();
   /** `null` once nobody will read it. */
-  #output: ByteQueue | null = new ByteQueue();
+  #output: LineQueue | null = new LineQueue();
 
   constructor(request: RequestScope, program: string, { pid, ...fds }: Spawned) {
     this.pid = pid;
@@ -114,7 +114,7 @@ export class Child implements Opened {
     return code;
   }
 
-  #readable(): ByteQueue {
+  #readable(): LineQueue {
     if (this.#output === null) throw systemError("read", errnos.EBADF);
     return this.#output;
   }
@@ -135,15 +135,15 @@ export class Child implements Opened {
     ];
     const [hasOutput, hasErrors] = poll(watches, timeoutMs);
     if (hasErrors) {
-      this.#errors.add(this.#read("errors"));
+      this.#errors.append(this.#read("errors"));
       for (let line = this.#errors.takeLine(); line !== null; line = this.#errors.takeLine()) this.#logLine(line);
-      if (this.#errors.length > LONGEST_LOG_LINE) this.#logLine(this.#errors.takeAll());
+      if (this.#errors.bytes.length > LONGEST_LOG_LINE) this.#logLine(this.#errors.takeAll());
     }
     if (hasOutput) {
       const chunk = this.#read("output");
-      this.#output?.add(chunk);
+      this.#output?.append(chunk);
       const advice = "Read it with readline() as it comes.";
-      checkMemory(this.#request, this.#output?.length ?? 0, `The output of ${this.#program}`, advice);
+      checkMemory(this.#request, this.#output?.bytes.length ?? 0, `The output of ${this.#program}`, advice);
     }
   }
 

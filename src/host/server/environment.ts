@@ -1,4 +1,4 @@
-import { bytesToText } from "../../text/bytes.js";
+import { byteStringToText } from "../../text/bytes.js";
 import type { RequestScope } from "../scope.js";
 
 /** The pool's settings, which may hold passwords, and what its own processes and service manager tell each other. */
@@ -16,10 +16,6 @@ function isFromRequest(name: string): boolean {
   return name !== PROXY && !POOL_VARIABLE.test(name);
 }
 
-function decoded(bytes: string): string {
-  return bytesToText(Buffer.from(bytes, "latin1"));
-}
-
 /** The process environment, as pages and their children get it. */
 export function sharedEnvironment(): [name: string, value: string][] {
   return Object.entries(process.env as Record<string, string>).filter(([name]) => isShared(name));
@@ -28,14 +24,14 @@ export function sharedEnvironment(): [name: string, value: string][] {
 export function pageEnvironment(request: RequestScope): [name: string, value: string][] {
   const variables = new Map(sharedEnvironment());
   for (const [name, value] of request.variables.entries()) {
-    if (isFromRequest(name)) variables.set(decoded(name), decoded(value));
+    if (isFromRequest(name)) variables.set(byteStringToText(name), byteStringToText(value));
   }
   return [...variables];
 }
 
 export function pageVariable(request: RequestScope, name: string): string {
   const value = isFromRequest(name) ? request.variables.get(name) : undefined;
-  if (value !== undefined) return decoded(value);
+  if (value !== undefined) return byteStringToText(value);
   // getenv(3) would stop reading the name at a NUL.
   if (name.includes("\0") || !isShared(name) || !Object.hasOwn(process.env, name)) return "";
   return process.env[name] as string;

@@ -3,7 +3,7 @@
 
 import { malformed } from "../../host/body-limits.js";
 import { HttpError } from "../../host/scope.js";
-import { ByteQueue } from "./byte-queue.js";
+import { ByteQueue } from "../../text/byte-queue.js";
 
 const MAX_PART_HEADER_BYTES = 16 * 1024;
 const MAX_BOUNDARY_LENGTH = 256;

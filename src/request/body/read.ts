@@ -4,7 +4,7 @@ import { bodyType } from "../../host/declared-text.js";
 import { HttpError, type RequestBody, type Variables } from "../../host/scope.js";
 import { checkFieldCount, URLENCODED } from "../../host/urlencoded.js";
 import type { Settings } from "../../settings/settings.js";
-import { ByteQueue } from "./byte-queue.js";
+import { ByteQueue } from "../../text/byte-queue.js";
 import { MultipartBody } from "./multipart.js";
 import type { ReadChunk } from "./multipart-scanner.js";
 
