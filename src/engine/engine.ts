@@ -6,6 +6,7 @@ import { Control, SHARED_BYTES, type SharedMemory, State, viewsOf } from "../../
 import { apiCalls } from "../host/calls.js";
 import { nextEvent } from "../host/events.js";
 import { HttpError, type Implementation, type RequestScope } from "../host/scope.js";
+import { log } from "../log/log.js";
 import type { Stamp } from "../os/stamp.js";
 import type { Settings } from "../settings/settings.js";
 import { type Failure, hostFailure, pageFailure } from "./failure.js";
@@ -31,6 +32,8 @@ export class Engine {
   #failure: Failure | null = null;
   #sourceError: SourceError | null = null;
   #isContextUsed = false;
+  #lastPage = "";
+  readonly #spoilers = new Set<string>();
 
   constructor(private readonly settings: Settings) {
     const memory = new SharedArrayBuffer(SHARED_BYTES);
@@ -85,7 +88,8 @@ export class Engine {
   /** Does now what the next request would have to do first. */
   tidy(): void {
     if (!this.#isContextUsed) return;
-    if (this.settings.isolation === "fresh" || !this.#machine.call("wipe")) this.#machine.replaceContext();
+    if (this.settings.isolation === "fresh") this.#machine.replaceContext();
+    else if (!this.#machine.call("wipe")) this.#replaceSpoiledContext();
     this.#isContextUsed = false;
   }
 
@@ -114,9 +118,10 @@ export class Engine {
     this.limit(request.deadline.remainingMs());
     if (continues) machine.call("resume", id, isAsync);
     else if (!machine.call("begin", id, isAsync, query, isPrompt)) {
-      machine.replaceContext();
+      this.#replaceSpoiledContext();
       machine.call("begin", id, isAsync, query, isPrompt);
     }
+    this.#lastPage = request.argv[0];
     return script;
   }
 
@@ -170,6 +175,16 @@ export class Engine {
 
   #memoryFailure(): Failure {
     return pageFailure(`The page ran out of memory: memory-limit is ${this.settings.memoryLimit / 2 ** 20} MB`, []);
+  }
+
+  /** Such a page works, but slowly, and its author has no other way to learn why. */
+  #replaceSpoiledContext(): void {
+    const page = this.#lastPage;
+    if (!this.#spoilers.has(page)) {
+      log("info", "a page costs a new context each time, since what it did to a built-in cannot be undone", { page });
+    }
+    this.#spoilers.add(page);
+    this.#machine.replaceContext();
   }
 
   #replaceMachine(): void {

@@ -1,0 +1,179 @@
+// The language of pages, and how they end.
+import { utimesSync } from "node:fs";
+import test from "ava";
+import { shared } from "../support/requires.js";
+import { serve } from "../support/site.js";
+import { pageWith } from "../support/snippets.js";
+
+const site = shared((scope) =>
+  serve(scope, {
+    "_lib.js":
+      "var loads = (loads || 0) + 1;\nlet count = 0;\nconst STEP = 2;\nclass Box {}\nfunction bump() { return count += STEP; }",
+    "_uses.js": "printf(ofPage, fixed); ofPage = 'b';",
+    "_override.js": "function greet() { return 'new'; }",
+    "_broken.js": "\n\nvar = 1;",
+    "_throws.js": "\nfunction fail() {\n  null.x;\n}",
+    "_waits.js": "await 1;",
+    "_own.js": "function html(text) { return '<' + text + '>'; } var URL = '/x';",
+    "sub/_near.js": "printf('near');",
+  }),
+);
+
+async function output(code) {
+  const pool = await site();
+  const page = pageWith(pool, code);
+  const first = await pool.text(page);
+  const second = await pool.text(page);
+  if (first !== second) throw new Error(`The page printed ${first}, and then ${second}`);
+  return first;
+}
+
+const PAGES = {
+  "printf joins its arguments, has no format codes and counts bytes": [
+    "printf(printf('%s', 1, null, 'é'))",
+    "%s1nullé9",
+  ],
+  "printf takes bytes, and long text": [
+    "printf(new Uint8Array([104, 105]), printf('é'.repeat(2000)))",
+    `${"é".repeat(2000)}hi4000`,
+  ],
+  "sloppy mode works": ["n = 0644; with ({ a: 1 }) printf(n, a); for (i in [7]) printf(i)", "42010"],
+  "a hashbang line is skipped": ["#!/usr/bin/env jsfpm\nprintf(1)", "1"],
+  "functions are hoisted, with their names": [
+    "printf(f(), f.name); function f() { return g(); }\nfunction g() { return 1; }",
+    "1f",
+  ],
+  "declarations are properties of the global object": [
+    "var a = 1; function f() {} let b; printf(this.a, typeof this.f, 'b' in this)",
+    "1functionfalse",
+  ],
+  "a declared variable cannot be deleted": [
+    "var a = 1; b = 2\ndelete a\nprintf(delete a, delete b, a, typeof b)",
+    "falsetrue1undefined",
+  ],
+  "code without semicolons keeps its meaning": [
+    "var a = 1\nvar b\nvar f = function () {}\nprintf(a)\nif (!a) var c\nelse printf(b)",
+    "1undefined",
+  ],
+  "a function shows its source as it was saved": [
+    "function f(o) { delete o.a; if (this.x) throw 'no'; return missing; }\nprintf(f, [].push, Object.freeze)",
+    "function f(o) { delete o.a; if (this.x) throw 'no'; return missing; }function push() { [native code] }function freeze() { [native code] }",
+  ],
+  "a directive keeps its place": [
+    "function f() { 'use strict'\n return typeof missing + this; } printf(f())",
+    "undefinedundefined",
+  ],
+  "await is a name in an old script": ["var await = 1; printf(await)", "1"],
+  "load shows every kind of declaration": ["load('_lib.js'); bump(); count++; printf(bump(), STEP, Box.name)", "52Box"],
+  "load runs each file, every time": ["include('_lib.js', '_lib.js'); printf(loads)", "2"],
+  "a loaded file sees the page's declarations": [
+    "let ofPage = 'a'; const fixed = 1; load('_uses.js'); printf(ofPage)",
+    "a1b",
+  ],
+  "a loaded const stays constant": ["load('_lib.js'); try { STEP = 1; } catch (e) { printf(e.name); }", "TypeError"],
+  "a later file replaces a function": [
+    "function greet() { return 'old'; } function f() { return greet(); } load('_override.js'); printf(f())",
+    "new",
+  ],
+  "eval declares globals": ["let a = 1; eval('var loads = a + 4'); load('_lib.js'); printf(loads)", "6"],
+  "eval sees the variables around it": [
+    "{ let a = 1; printf(eval('a')); } (function (b) { printf(eval('b')); })(2)",
+    "12",
+  ],
+  "paths follow the working directory": ["Server.chdir('sub'); load('_near.js')", "near"],
+  "a page may use any name of the newer API": [
+    "load('_own.js'); var console; printf(html('p'), URL, typeof console)",
+    "<p>/xundefined",
+  ],
+  "a page may test for such a name before it takes it": [
+    "if (typeof html == 'undefined') html = ''; html += 'a'; printf(html)",
+    "a",
+  ],
+  "a page may take a standard name without harming the API": [
+    "var Map = 1, String = 2, Error; printf(Cgi.query('a', 3), new Dictionary().len())",
+    "30",
+  ],
+  "the newer API is on the global object too": [
+    "printf(typeof globalThis.fetch, 'URL' in this, typeof print)",
+    "functiontrueundefined",
+  ],
+  "stand-ins for built-ins behave as those do": [
+    "class F extends Function {} printf(new F('return 1')(), (() => {}) instanceof Function, Proxy.revocable({ a: 2 }, {}).proxy.a, Object.defineProperty.length)",
+    "1true23",
+  ],
+  "quit ends the page through catch and finally": [
+    "try { Server.quit('a'); } catch { printf('b'); } finally { printf('c'); } printf('d')",
+    "a",
+  ],
+  "quit ends a page that catches it for ever": ["printf('a'); for (;;) try { Server.quit(); } catch {}", "a"],
+  "quit ends the page from a job": [
+    "(async () => { await 1; Server.quit('a'); })(); (async () => { await 1; await 1; printf('b'); })()",
+    "a",
+  ],
+  "a stack overflow can be caught": ["function f() { f(); } try { f(); } catch (e) { printf(e.name); }", "RangeError"],
+  "gc collects": ["Server.gc(); printf(typeof gc)", "undefined"],
+  "no error leads out of the sandbox": [
+    "try { load('_none.js'); } catch (e) { printf(e instanceof Error, e.constructor.constructor('return typeof process')()); }",
+    "trueundefined",
+  ],
+};
+
+for (const [title, [code, expected]] of Object.entries(PAGES)) {
+  test.serial(title, async (t) => t.is(await output(code), expected));
+}
+
+/** The code, the message, and the frames; a bare number is a line of the page. */
+const FAILURES = {
+  "an exception": ["load('_throws.js');\nfail();", /^TypeError: Cannot read/, ["_throws.js:3", 2]],
+  "a syntax error": ["\nlet = = 1", /^SyntaxError: Unexpected token/, [2]],
+  "a syntax error in a loaded file": ["\nload('_broken.js')", /^SyntaxError/, ["_broken.js:3", 2]],
+  "a missing file": ["load('_none.js')", /Cannot load .*\/www\/_none\.js: /, [1]],
+  "a thrown string": ["var a;\nthrow 'no ' + 1", /^Uncaught "no 1"/, [2]],
+  "a rejection that nothing handles": [
+    "\n(async () => { throw new RangeError('late'); })()",
+    /^RangeError: late/,
+    [2, 2],
+  ],
+  "an error after await": ["await 1;\nmissing", /missing is not defined/, [2]],
+  "an await that never ends": ["await new Promise(() => {})", /nothing will settle/, []],
+  "await in a loaded file": ["load('_waits.js')", /Top-level await .*_waits\.js/, [1]],
+  "a name that two files declare": ["let count; load('_lib.js')", /'count' has already been declared/, [1]],
+  "for each": ["for each (var a in b) {}", /SpiderMonkey.*Object\.values/, [1]],
+  "a conditional catch": ["try {} catch (e if e) {}", /SpiderMonkey.*throw e/, [1]],
+  "a return outside a function": ["return", /'return' outside/, [1]],
+};
+
+for (const [title, [code, message, places]] of Object.entries(FAILURES)) {
+  test.serial(`${title} is a 500, logged with its place`, async (t) => {
+    const pool = await site();
+    const page = pageWith(pool, code);
+    t.is((await pool.request(page)).status, 500);
+    const record = await pool.logged(`${page}"`);
+    t.regex(record.msg, message);
+    const expected = places.map((place) => (typeof place === "number" ? `${page.slice(1)}:${place}` : place));
+    t.deepEqual(record.stack?.match(/[\w.-]+:\d+/g) ?? [], expected);
+  });
+}
+
+test.serial("a browser script gets a hint about the static setting", async (t) => {
+  const pool = await site();
+  const page = pageWith(pool, "document.title = 'a'");
+  await pool.request(page);
+  t.regex((await pool.logged(`${page}"`)).hint, /static/);
+});
+
+test.serial("an edit shows at once, with the same size and time, in a loaded file too", async (t) => {
+  const pool = await site();
+  for (const digit of "123456") {
+    pool.write({ "edited.js": `printf(${digit}); load("_edited.js")`, "_edited.js": `printf(${digit})` });
+    for (const name of ["edited.js", "_edited.js"]) utimesSync(`${pool.root}/${name}`, 1000, 1000);
+    t.is(await pool.text("/edited.js"), digit + digit);
+  }
+});
+
+test("more code than the memory limit could hold is served in turn", async (t) => {
+  const pool = await serve(t, {}, { "memory-limit": "16MB" });
+  for (let index = 0; index < 40; index++) {
+    t.is(await pool.text(pageWith(pool, `var text = "${"x".repeat(600_000)}"; printf(${index})`)), String(index));
+  }
+});
