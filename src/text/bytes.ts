@@ -44,6 +44,13 @@ export function bytesToText(bytes: Uint8Array): string {
   return Buffer.from(units.buffer, 0, count * 2).toString("utf16le");
 }
 
+/** Takes no byte past ASCII for UTF-8. */
+export function escapeBytes(bytes: Uint8Array): string {
+  const units = new Uint16Array(bytes);
+  for (let at = 0; at < units.length; at++) if (units[at] >= 0x80) units[at] += ESCAPE_BASE;
+  return Buffer.from(units.buffer).toString("utf16le");
+}
+
 export function textToBytes(text: string): Buffer {
   if (text.isWellFormed()) return Buffer.from(text);
   const bytes = Buffer.allocUnsafe(Buffer.byteLength(text));

@@ -1,7 +1,7 @@
 import { isAscii, isUtf8 } from "node:buffer";
 import type Iconv from "iconv-lite";
 import { lazyPackage } from "../os/lazy.js";
-import { asBuffer, bytesToText, textToBytes } from "./bytes.js";
+import { asBuffer, bytesToText, escapeBytes, textToBytes } from "./bytes.js";
 import { parseHeaderValue } from "./header-value.js";
 
 // Node's own TextDecoder cannot encode, and in Node 20 it reads windows-1252 as ISO 8859-1.
@@ -16,6 +16,7 @@ const ALIASES = new Map([
   ["cp950", "big5"],
   ["iso-8859-8-i", "iso-8859-8"],
 ]);
+const LINE_FEED = 0x0a;
 const CODE_PAGE = /^(?:cp|ibm)\d+$/;
 const knownLabels = new Map([
   ["utf-8", "utf-8"],
@@ -57,6 +58,21 @@ export function decodeText(bytes: Uint8Array, charset: string): string {
 export function decodeUnlabelled(bytes: Uint8Array, charset: string): string {
   if (isUtf8(bytes)) return decodeText(bytes, "utf-8");
   return decodeText(bytes, charset === "utf-8" ? "windows-1252" : charset);
+}
+
+/**
+ * What a page reads from a file, a pipe or a BLOB. Bytes of an older charset often pass for UTF-8 by chance, and would be
+ * converted on their way out. So on such a site a line is UTF-8 whole or not at all: pages append UTF-8 to old files.
+ */
+export function decodeStored(bytes: Uint8Array, siteCharset: string): string {
+  if (siteCharset === "utf-8" || isUtf8(bytes)) return bytesToText(bytes);
+  const lines: string[] = [];
+  for (let start = 0; start < bytes.length; ) {
+    const line = bytes.subarray(start, bytes.indexOf(LINE_FEED, start) + 1 || bytes.length);
+    lines.push(isUtf8(line) ? bytesToText(line) : escapeBytes(line));
+    start += line.length;
+  }
+  return lines.join("");
 }
 
 /** Patterns for a file's first four bytes in hex: a byte-order mark, or else the zero bytes of ASCII in UTF-16. */

@@ -113,6 +113,15 @@ for (const [charset, text] of [
     const { bytes } = await run(`var file = new File("data.txt"); file.open("r"); printf("${text}", file.read());`);
     t.deepEqual(bytes, encoded(text + text));
   });
+
+  test(`a ${charset} site prints old and new lines alike, from a file, a pipe or a BLOB`, async (t) => {
+    const mixed = Buffer.concat([encoded(`${text}\n`), Buffer.from(`${text}\n`)]);
+    (await pools[charset]()).write({ "mixed.txt": mixed });
+    const { bytes } = await run(`var file = new File("mixed.txt"), db = new SQLite(":memory:");
+      file.open("r"); db.open(); db.query("SELECT x'${mixed.toString("hex")}'");
+      printf(file.read(), Server.execve("cat mixed.txt"), db.rowfetch()[0]);`);
+    t.deepEqual(bytes, encoded(`${text}\n`.repeat(6)));
+  });
 }
 
 test("a charset in the page's own Content-Type decides how a long response is encoded", async (t) => {

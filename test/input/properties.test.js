@@ -7,6 +7,7 @@ import { decodeCookieValue, findCookies } from "../../dist/src/host/cookies.js";
 import { formatSetCookie } from "../../dist/src/host/set-cookie.js";
 import { decodeForm } from "../../dist/src/host/urlencoded.js";
 import { bytesToText, textToBytes } from "../../dist/src/text/bytes.js";
+import { decodeStored } from "../../dist/src/text/charset.js";
 import { parseHeaderValue } from "../../dist/src/text/header-value.js";
 
 const SEEDED = { seed: 3875, numRuns: 500 };
@@ -49,6 +50,14 @@ test("any bytes survive a string, through both encoders, when cut anywhere", (t)
     const room = Buffer.alloc(text.length * 3);
     t.deepEqual(textToBytes(text), bytes);
     t.deepEqual(room.subarray(0, encodeInto(text, room, 0)), bytes);
+  });
+  fc.assert(property, SEEDED);
+});
+
+test("any lines of bytes survive a string on a site in an older charset", (t) => {
+  const property = fc.property(fc.array(anyBytes), (lines) => {
+    const bytes = Buffer.concat(lines.flatMap((line) => [Buffer.from("\n"), line]));
+    t.deepEqual(textToBytes(decodeStored(bytes, "shift_jis")), bytes);
   });
   fc.assert(property, SEEDED);
 });

@@ -1,7 +1,8 @@
 import { constants, ftruncateSync } from "node:fs";
 import type { FileCalls } from "../../../sandbox/calls/file.js";
 import { LOCK_EX, LOCK_SH, LOCK_UN } from "../../os/flock.js";
-import { bytesToText, toBytes } from "../../text/bytes.js";
+import { toBytes } from "../../text/bytes.js";
+import { decodeStored } from "../../text/charset.js";
 import { attempt, invalidArgument, succeeds } from "../errno.js";
 import { Handles } from "../handles.js";
 import { checkMemory } from "../memory.js";
@@ -49,7 +50,7 @@ function read(request: RequestScope, file: OpenFile, limit: number): string {
     check(size);
     chunks.push(Buffer.from(chunk));
   });
-  return bytesToText(chunks.length === 1 ? chunks[0] : Buffer.concat(chunks));
+  return decodeStored(chunks.length === 1 ? chunks[0] : Buffer.concat(chunks), request.settings.charset);
 }
 
 export const fileCalls: Implementation<FileCalls> = {

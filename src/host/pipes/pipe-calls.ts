@@ -1,7 +1,8 @@
 import type { CommandLine, PipeCalls } from "../../../sandbox/calls/pipe.js";
 import { errnos } from "../../os/libc.js";
 import { spawn } from "../../os/spawn.js";
-import { bytesToText, toBytes } from "../../text/bytes.js";
+import { toBytes } from "../../text/bytes.js";
+import { decodeStored } from "../../text/charset.js";
 import { attempt, invalidArgument } from "../errno.js";
 import { nativeText } from "../files/paths.js";
 import { Handles } from "../handles.js";
@@ -41,11 +42,12 @@ function finish(request: RequestScope, handle: number): number {
 export const pipeCalls: Implementation<PipeCalls> = {
   pipeOpen: (request, command) => attempt(request, 0, () => start(request, command)),
   pipeWrite: (request, handle, data) => attempt(request, -1, () => childOf(request, handle).write(toBytes(data))),
-  pipeRead: (request, handle) => attempt(request, null, () => bytesToText(childOf(request, handle).readAll())),
+  pipeRead: (request, handle) =>
+    attempt(request, null, () => decodeStored(childOf(request, handle).readAll(), request.settings.charset)),
 
   pipeReadLine: (request, handle) =>
     attempt(request, null, () => {
-      const line = bytesToText(childOf(request, handle).readLine());
+      const line = decodeStored(childOf(request, handle).readLine(), request.settings.charset);
       if (!line.endsWith("\n")) return line === "" ? null : line;
       return line.slice(0, line.endsWith("\r\n") ? -2 : -1);
     }),
@@ -65,7 +67,7 @@ export const pipeCalls: Implementation<PipeCalls> = {
       const handle = start(request, command);
       const child = childOf(request, handle);
       child.closeInput();
-      const output = bytesToText(child.readAll());
+      const output = decodeStored(child.readAll(), request.settings.charset);
       if (finish(request, handle) !== 0) request.errno = errnos.EIO;
       return output;
     }),

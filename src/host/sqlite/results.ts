@@ -1,5 +1,5 @@
 import type { Cell, Table } from "../../../sandbox/calls/sqlite.js";
-import { bytesToText } from "../../text/bytes.js";
+import { decodeStored } from "../../text/charset.js";
 
 export interface Column {
   name: string;
@@ -31,18 +31,18 @@ export function narrowInteger(value: bigint): number | bigint {
   return Number.isSafeInteger(number) ? number : value;
 }
 
-function cellText(cell: Cell): string {
+function cellText(cell: Cell, charset: string): string {
   if (typeof cell === "string") return cell;
   if (typeof cell === "bigint") return String(narrowInteger(cell));
   if (typeof cell === "number") return realText(cell);
-  return cell === null ? "" : bytesToText(cell);
+  return cell === null ? "" : decodeStored(cell, charset);
 }
 
-export function textTable({ columns, rows }: Result): Table<string> {
+export function textTable({ columns, rows }: Result, charset: string): Table<string> {
   const table: Table<string> = [columns.length];
   for (const column of columns) table.push(column.name);
   for (const column of columns) table.push(column.type ?? "");
-  for (const row of rows) for (const cell of row) table.push(cellText(cell));
+  for (const row of rows) for (const cell of row) table.push(cellText(cell, charset));
   return table;
 }
 

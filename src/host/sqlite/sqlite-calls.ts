@@ -60,7 +60,7 @@ export const sqliteCalls: Implementation<SqliteCalls> = {
     }),
 
   sqliteQuery: (request, handle, sql, parameters) =>
-    orProblem(() => textTable(databaseOf(request, handle).select(sql, parameters, false))),
+    orProblem(() => textTable(databaseOf(request, handle).select(sql, parameters, false), request.settings.charset)),
 
   sqliteRows: (request, handle, sql, parameters, firstOnly) =>
     orProblem(() => typedTable(databaseOf(request, handle).select(sql, parameters, firstOnly))),
