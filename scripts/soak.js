@@ -13,7 +13,7 @@ import { lostRows, lostSessionWrites, unexcusedFailures, unexpectedDeaths } from
 
 const CLIENTS_PER_SESSION = 2;
 const REQUEST_PATIENCE_MS = 20_000;
-const MEAN_PAUSE_MS = 500;
+const MEAN_PAUSE_MS = 1000;
 /** Of the disturbances, every fourth is a reload and the rest are kills. */
 const RELOAD_EVERY = 4;
 const FAULTS_SHOWN = 20;
