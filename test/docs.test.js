@@ -4,7 +4,7 @@ import { existsSync, readdirSync, readFileSync, symlinkSync } from "node:fs";
 import { dirname, join, resolve } from "node:path";
 import { fileURLToPath } from "node:url";
 import test from "ava";
-import { compileFile } from "../dist/src/engine/compile.js";
+import { checkFile } from "../dist/src/engine/compile.js";
 import { isPageName, isPrivatePath } from "../dist/src/request/paths.js";
 import { CookieJar } from "./support/http.js";
 import { folderWith, serve, writeFiles } from "./support/site.js";
@@ -48,7 +48,7 @@ function brokenLinks(file, markdown) {
 
 function assertCompiles(t, root, name) {
   const isModule = isPrivatePath(name) && /^export\b/m.test(readFileSync(join(root, name), "utf8"));
-  t.notThrows(() => compileFile(join(root, name), isModule ? "module" : "page", [], "utf-8"), name);
+  t.notThrows(() => checkFile(join(root, name), isModule ? "module" : "page", "utf-8"), name);
 }
 
 for (const document of DOCUMENTS) {

@@ -1,7 +1,8 @@
 // The CGI variables, split three ways as ESP does.
 import type { VariableGroup } from "../../sandbox/calls/language.js";
 import { stateFolder } from "../settings/state-folders.js";
-import { bytesToText } from "../text/bytes.js";
+import { byteStringToText } from "../text/bytes.js";
+import { isHttps } from "./https.js";
 import type { RequestScope, Variables } from "./scope.js";
 
 function groupOf(name: string): VariableGroup {
@@ -13,14 +14,14 @@ export function templateVariables({ variables, settings }: RequestScope, group: 
   const pairs = variables
     .entries()
     .filter(([name]) => groupOf(name) === group && name !== "HTTP_PROXY")
-    .flatMap(([name, value]) => [name, bytesToText(Buffer.from(value, "latin1"))]);
+    .flatMap(([name, value]) => [name, byteStringToText(value)]);
   if (group === "server")
     pairs.push("SERVER_URL", serverUrl(variables), "UPLOAD_DIR", stateFolder(settings, "uploads"));
   return pairs;
 }
 
 function serverUrl(variables: Variables): string {
-  const isSecure = /^(?:on|1)$/i.test(variables.get("HTTPS") ?? "");
+  const isSecure = isHttps(variables);
   const port = variables.get("SERVER_PORT");
   const portPart = !port || port === (isSecure ? "443" : "80") ? "" : `:${port}`;
   const host = variables.get("HTTP_HOST") || `${variables.get("SERVER_NAME") || "localhost"}${portPart}`;

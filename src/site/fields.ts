@@ -19,7 +19,7 @@ const asStored = (name: string) => `row.${name}`;
 const input = (attributes: string) => (name: string) =>
   `<input name="${name}" ${attributes} value="<%= shown.${name} %>">`;
 
-/** `templates/scaffold/forms.js` has a check of the same name for each. */
+/** `./templates/scaffold/forms.js` has a check of the same name for each. */
 export const FIELD_TYPES = {
   string: { column: "TEXT", control: input('maxlength="255"'), display: asStored },
   text: {

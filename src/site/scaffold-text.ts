@@ -1,4 +1,4 @@
-// Fills in the {{blanks}} of templates/scaffold. Columns are always quoted, and fields are always properties,
+// Fills in the {{blanks}} of ./templates/scaffold. Columns are always quoted, and fields are always properties,
 // never variables, so a field may be named like a word of SQL or JavaScript.
 import { FIELD_TYPES, type Field } from "./fields.js";
 

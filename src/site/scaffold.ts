@@ -12,9 +12,9 @@ import { blanksFor, fillIn } from "./scaffold-text.js";
 
 /** What the pages need in the web root, and where a site that lacks it gets it from. */
 const SHARED_FILES = {
-  "_lib/forms.js": "templates/scaffold/forms.js",
-  "_layout.esp": "templates/site/www/_layout.esp",
-  "static/site.css": "templates/site/www/static/site.css",
+  "_lib/forms.js": "src/site/templates/scaffold/forms.js",
+  "_layout.esp": "src/site/templates/site/www/_layout.esp",
+  "static/site.css": "src/site/templates/site/www/static/site.css",
 };
 
 function checkName(name: string, settings: Settings): void {
@@ -45,9 +45,9 @@ export function planScaffold(name: string, fields: Field[], settings: Settings, 
   checkIsNew(name, pages, migrations);
 
   const blanks = blanksFor(name, fields);
-  const migration = fillIn(readShippedFile("templates/scaffold/migration.sql.in"), blanks);
+  const migration = fillIn(readShippedFile("src/site/templates/scaffold/migration.sql.in"), blanks);
   const files: Files = new Map([[nextMigrationPath(migrations, `create_${name}`), migration]]);
-  for (const [template, text] of readShippedFolder("templates/scaffold/pages")) {
+  for (const [template, text] of readShippedFolder("src/site/templates/scaffold/pages")) {
     files.set(join(pages, basename(template, ".in")), fillIn(text, blanks));
   }
   for (const [shared, source] of Object.entries(SHARED_FILES)) {

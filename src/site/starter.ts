@@ -13,7 +13,7 @@ export function planSite(folder: string): Files {
     throw new UserError(`${folder} is not empty: it holds ${obstacle}.\nName a new folder, or an empty one.`);
   }
   const files: Files = new Map([[join(folder, "jsfpm.d.ts"), readShippedFile("sandbox/jsfpm.d.ts")]]);
-  for (const [name, content] of readShippedFolder("templates/site")) {
+  for (const [name, content] of readShippedFolder("src/site/templates/site")) {
     // npm leaves files called .gitignore out of a package.
     const path = join(folder, name === "gitignore" ? ".gitignore" : name);
     if (!existsSync(path)) files.set(path, content);

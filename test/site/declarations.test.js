@@ -118,6 +118,7 @@ test("in a new site, tsc accepts a page and every example, and finds a mistake",
       printf(html\`<h1>\${row.name.toUpperCase()}</h1>\`, await (await fetch("/")).text());`,
     "www/examples.ts": `import type { FetchResponse, FileStatus, Upload } from "../jsfpm.js";
       declare const upload: Upload, status: FileStatus, response: FetchResponse, url: URL, params: URLSearchParams;
+      declare const headers: FetchResponse["headers"], controller: AbortController, signal: AbortSignal;
       const [file, db, pipe, dictionary] = [new File("a"), new SQLite(), new Pipe("a"), new Dictionary()];
       ${examples.join("\n")}`,
   });
