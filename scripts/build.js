@@ -1,5 +1,5 @@
 // Compiles src/ file by file, and bundles sandbox/ into the script that runs inside the isolate.
-import { chmodSync, readdirSync, rmSync } from "node:fs";
+import { chmodSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { runInNewContext } from "node:vm";
@@ -31,4 +31,9 @@ await build({
   banner: { js: `((${standardNames}) => {` },
   footer: { js: `return sandbox.start; })(${standardNames})` },
 });
-chmodSync(join(project, "dist/src/cli/bin.js"), 0o755);
+
+// Without "--", Node obeys an --env-file among the command's own arguments, which under CGI come from the visitor.
+// A #! line can pass that only with env -S, which Alpine lacks. So the file starts as both sh and JavaScript.
+const bin = join(project, "dist/src/cli/bin.js");
+writeFileSync(bin, `#!/bin/sh\n":" //; exec node -- "$0" "$@"\n${readFileSync(bin, "utf8")}`);
+chmodSync(bin, 0o755);

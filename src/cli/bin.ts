@@ -1,4 +1,3 @@
-#!/usr/bin/env node
 // An old Node must be able to parse this file to print its message, so it has no static import and no top-level await.
 const [major, minor] = process.versions.node.split(".").map(Number);
 
@@ -12,8 +11,9 @@ if (major < 20 || major === 21 || (major === 20 && minor < 19) || (major === 22 
     `Node ${process.versions.node} is not supported.\n` +
       "Install Node 24 or 22 (22.12 or later; 20.19 also works) from https://nodejs.org, then install jsfpm again.",
   );
-} else if (process.platform === "win32") {
-  refuse("Windows is not supported.\nInstall WSL (wsl --install), then Node and jsfpm inside it.");
+} else if (process.platform !== "linux") {
+  const way = process.platform === "win32" ? "WSL (wsl --install)" : "a Linux container or virtual machine";
+  refuse(`only Linux is supported, and this system is ${process.platform}.\nInstall Node and jsfpm inside ${way}.`);
 } else {
   import("./main.js").then(({ main }) => main(process.argv.slice(2)));
 }

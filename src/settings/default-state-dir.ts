@@ -13,7 +13,7 @@ function fingerprint(text: string): string {
   return hash.toString(16).padStart(16, "0");
 }
 
-function userStateFolder(): string {
+export function userStateFolder(): string {
   const { XDG_STATE_HOME = "" } = process.env;
   if (isAbsolute(XDG_STATE_HOME)) return XDG_STATE_HOME;
   try {
