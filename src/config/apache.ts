@@ -1,7 +1,7 @@
 import { INDEX_FILE } from "../request/assets.js";
-import { PAGE_EXTENSIONS } from "../request/paths.js";
+import { PAGE_EXTENSIONS, PRIVATE_PATTERN } from "../request/paths.js";
 import { formatAddress } from "../settings/address.js";
-import { PRIVATE_PATTERN, type Site, sendablePattern, staticPattern } from "./site.js";
+import { type Site, sendablePattern, staticPattern } from "./site.js";
 import { checkSpellable, inQuotes, lines, preamble } from "./text.js";
 
 const pathMatches = (pattern: string): string => `%{REQUEST_URI} =~ m#${pattern}#`;

@@ -1,5 +1,6 @@
 import { INDEX_FILE } from "../request/assets.js";
-import { PRIVATE_PATTERN, type Site, sendablePattern } from "./site.js";
+import { PRIVATE_PATTERN } from "../request/paths.js";
+import { type Site, sendablePattern } from "./site.js";
 import { checkSpellable, lines, preamble } from "./text.js";
 
 /** lighttpd picks a handler by path alone, so a missing file reaches the pool under this private prefix. */

@@ -86,6 +86,3 @@ export function staticPattern({ settings }: Site): string {
 export function sendablePattern(site: Site): string {
   return `${staticPattern(site)}|(?i:${ASSET_PATTERNS.join("|")})`;
 }
-
-/** `isPrivatePath`, for PCRE. */
-export const PRIVATE_PATTERN = String.raw`/(_|\.(?!well-known(/|$))|node_modules(/|$))`;

@@ -4,6 +4,7 @@ import { connect, type Socket } from "node:net";
 import { setTimeout as delay } from "node:timers/promises";
 import fastcgi, { type IncomingRecord } from "fastcgi-stream";
 import { type CgiResponse, readCgiResponse } from "./cgi-response.js";
+import { encodePairs } from "./pairs.js";
 
 const { FastCGIStream, constants, records } = fastcgi;
 const REQUEST_ID = 1;
@@ -43,16 +44,6 @@ async function connectTo(address: FastcgiAddress, signal: AbortSignal | undefine
   }
 }
 
-/** The package's own encoder takes text only, and header values are bytes. */
-function encodeVariables(variables: Record<string, string>): Buffer {
-  const length = ({ length }: string): string =>
-    length < 0x80
-      ? String.fromCharCode(length)
-      : String.fromCharCode(0x80, length >> 16, (length >> 8) & 0xff, length & 0xff);
-  const pairs = Object.entries(variables).map(([name, value]) => length(name) + length(value) + name + value);
-  return Buffer.from(pairs.join(""), "latin1");
-}
-
 async function sendRequest(socket: Socket, { variables, body = [] }: FastcgiRequest): Promise<void> {
   const writer = new FastCGIStream(
     Object.assign(new EventEmitter(), { write: (bytes: Buffer) => socket.write(bytes) }),
@@ -69,7 +60,8 @@ async function sendRequest(socket: Socket, { variables, body = [] }: FastcgiRequ
   socket.cork();
   process.nextTick(() => socket.uncork());
   writer.writeRecord(REQUEST_ID, new records.BeginRequest(records.BeginRequest.roles.RESPONDER));
-  writeStream(records.Params.TYPE, encodeVariables(variables));
+  // The package's own encoder takes text only, and header values are bytes.
+  writeStream(records.Params.TYPE, encodePairs(Object.entries(variables)));
   writeRecord(records.Params.TYPE, Buffer.alloc(0));
   for await (const chunk of body) {
     if (!socket.writable) return;

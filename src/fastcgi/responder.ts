@@ -27,7 +27,8 @@ import { ConnectionLost, type Transport } from "./transport.js";
 export const MAX_PARAMS_BYTES = 256 * 1024;
 /** A web server writes just after it connects. A connection that takes longer waits without a worker. */
 const FIRST_BYTES_PATIENCE_MS = 10;
-const LONGEST_DRAIN_MS = 5000;
+/** How long the body of a refused request is read and dropped: before the answer, and after it. */
+const [LONGEST_DRAIN_MS, LONGEST_LINGER_MS] = [250, 5000];
 
 export type Opening = "request" | "silent" | "closed";
 
@@ -102,6 +103,7 @@ export class Responder {
     if (this.#requestId === FCGI_NULL_REQUEST_ID) return;
     if (!isLast) this.#noticeAbort();
     try {
+      if (isLast && this.#hasMoreInput) this.#drain(LONGEST_DRAIN_MS);
       this.#sendRecords(head, body, length, isLast);
     } catch (error) {
       this.#isUsable = false;
@@ -111,22 +113,25 @@ export class Responder {
 
   /** Web servers take a plain close for the end of the response, but pass a bad record on as a broken one. */
   breakOff(): void {
-    const wasUsable = this.#isUsable && this.#requestId !== FCGI_NULL_REQUEST_ID;
+    if (!this.#isUsable || this.#requestId === FCGI_NULL_REQUEST_ID) return;
     this.#isUsable = false;
-    if (wasUsable) this.transport.write(Buffer.alloc(FCGI_HEADER_LEN), FCGI_HEADER_LEN);
+    this.transport.write(Buffer.alloc(FCGI_HEADER_LEN), FCGI_HEADER_LEN);
   }
 
   /** Ends the request on this side, and tells whether the connection stays open for another. */
   close(): boolean {
-    if (this.#hasMoreInput && this.#isUsable) this.#drain();
     this.#requestId = FCGI_NULL_REQUEST_ID;
-    return this.#keepsConnection && this.#isUsable && !this.#hasMoreInput;
+    if (!this.#hasMoreInput || !this.#isUsable) return this.#keepsConnection && this.#isUsable;
+    // Apache stops sending a body once it has the answer, and would take the connection for its next request.
+    this.transport.stopSending();
+    this.#drain(LONGEST_LINGER_MS);
+    return false;
   }
 
   /** Closing with input unread would reset the connection and lose the answer, and Caddy reads only after writing. */
-  #drain(): void {
+  #drain(longestMs: number): void {
     const reader = this.#reader;
-    for (const end = performance.now() + LONGEST_DRAIN_MS; performance.now() < end; ) {
+    for (const end = performance.now() + longestMs; performance.now() < end; ) {
       while (reader.next()) {
         if (reader.type !== FCGI_STDIN || reader.contentStart < reader.contentEnd) continue;
         this.#hasMoreInput = false;

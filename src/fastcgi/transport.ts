@@ -1,15 +1,12 @@
 import { BROKEN, receive, send, WOULD_BLOCK } from "../os/connection.js";
+import { cFunction } from "../os/libc.js";
 import { POLLIN, POLLOUT, poll } from "../os/wait.js";
 
 /** The client has gone, has stalled, or has given up the request. */
-export class ConnectionLost extends Error {
-  constructor(
-    message: string,
-    readonly hasStalled = false,
-  ) {
-    super(message);
-  }
-}
+export class ConnectionLost extends Error {}
+
+const SHUT_WR = 1;
+const shutdown = cFunction<(fd: number, how: number) => number>("int shutdown(int, int)");
 
 /** A client must move this much in each `io-timeout`. */
 const LEAST_PROGRESS_BYTES = 16 * 1024;
@@ -59,6 +56,10 @@ export class Transport {
     }
   }
 
+  stopSending(): void {
+    shutdown(this.#fd, SHUT_WR);
+  }
+
   #credit(count: number): number {
     this.#moved += count;
     if (this.#moved >= LEAST_PROGRESS_BYTES) this.#moved = this.#waitedMs = 0;
@@ -68,10 +69,7 @@ export class Transport {
   #wait(events: number): void {
     const left = (this.timeoutMs || Number.POSITIVE_INFINITY) - this.#waitedMs;
     if (left <= 0) {
-      throw new ConnectionLost(
-        `the client stalled: under 16 KB moved in ${this.timeoutMs / 1000} s (io-timeout)`,
-        true,
-      );
+      throw new ConnectionLost(`the client stalled: under 16 KB moved in ${this.timeoutMs / 1000} s (io-timeout)`);
     }
     const start = performance.now();
     this.aroundWait(() => poll([{ fd: this.#fd, events }], left));

@@ -4,7 +4,6 @@ import { isIP } from "node:net";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { UserError } from "../log/user-error.js";
-import { isMac } from "../os/libc.js";
 import { addressOf, adopt, isAbandoned, isListening, LONGEST_SOCKET_PATH, listenOn } from "../os/server-socket.js";
 import { describeError } from "../os/system-error.js";
 import { type Address, parseAddress, type TcpAddress } from "../settings/address.js";
@@ -117,7 +116,7 @@ function createPrivateFolder(): string {
 }
 
 /**
- * A socket that only the gateway can reach. On Linux its name is removed at once and it is reached through a
+ * A socket that only the gateway can reach. Its name is removed at once and it is reached through a
  * descriptor, so a killed pool leaves nothing behind, and no cleaner of /tmp can take it away.
  */
 export function openPrivateListener({ user }: Settings): Listener<{ path: string }> {
@@ -126,9 +125,7 @@ export function openPrivateListener({ user }: Settings): Listener<{ path: string
   const path = join(folder, "socket");
   const fd = listenOn({ path });
   if (owner && process.getuid?.() === 0) for (const own of [path, folder]) lchownSync(own, owner.uid, owner.gid);
-  const unlink = (): void => rmSync(folder, { recursive: true, force: true });
-  if (isMac) return { fd, address: { path }, unlink };
   const handle = openSync(path, O_PATH);
-  unlink();
+  rmSync(folder, { recursive: true, force: true });
   return { fd, address: { path: `/proc/self/fd/${handle}` } };
 }

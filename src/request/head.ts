@@ -4,6 +4,8 @@ import { reasonPhrase } from "./status.js";
 
 /** What nginx takes in all, unless it is given larger buffers. */
 const COMMON_LIMIT_BYTES = 4096;
+/** What a browser shows while it arrives. */
+const PROGRESSIVE_TYPE = /^text\/(html|event-stream)\b/i;
 
 export class Head {
   contentType: string;
@@ -22,6 +24,16 @@ export class Head {
 
   get allowsBody(): boolean {
     return this.#status === null || (this.status !== 204 && this.status !== 304);
+  }
+
+  /**
+   * For a body that goes out in parts. nginx holds a flush back unless the headers tell it not to, and then it no
+   * longer takes a download off the worker's hands. So it is told when the page has flushed, or is likely to yet.
+   */
+  announceParts(hasFlushed: boolean): void {
+    if (!hasFlushed && (this.#contentLength !== null || !PROGRESSIVE_TYPE.test(this.contentType))) return;
+    if (this.#others.some(([name]) => name.toLowerCase() === "x-accel-buffering")) return;
+    this.#others.push(["X-Accel-Buffering", "no"]);
   }
 
   add(name: string, value: string, replace: boolean): void {

@@ -2,6 +2,12 @@
 
 export const PAGE_EXTENSIONS = [".js", ".ts", ".esp"] as const;
 
+/** Matches a path with a private part, in the syntax that JavaScript and PCRE share. */
+export const PRIVATE_PATTERN = String.raw`(^|/)(_|\.(?!well-known(/|$))|node_modules(/|$))`;
+
+const PRIVATE = new RegExp(PRIVATE_PATTERN);
+const MAY_NEED_RESOLVING = /^(?!\/)|\/[./]/;
+
 export function isPageName(name: string): boolean {
   return PAGE_EXTENSIONS.some((extension) => name.endsWith(extension));
 }
@@ -9,6 +15,7 @@ export function isPageName(name: string): boolean {
 /** Resolves dot segments and doubled slashes in a decoded path. `null` if it climbs out or holds a NUL. */
 export function normalizePath(path: string): string | null {
   if (path.includes("\0")) return null;
+  if (!MAY_NEED_RESOLVING.test(path)) return path;
   const parts: string[] = [];
   const given = path.split("/");
   for (const part of given) {
@@ -20,14 +27,12 @@ export function normalizePath(path: string): string | null {
   return `/${parts.join("/")}${isFolder ? "/" : ""}`;
 }
 
-export function isPrivatePart(part: string): boolean {
-  return part.startsWith("_") || (part.startsWith(".") && part !== ".well-known") || part === "node_modules";
-}
-
 export function isPrivatePath(path: string): boolean {
-  return path.split("/").some(isPrivatePart);
+  return PRIVATE.test(path);
 }
 
 export function isStaticPath(path: string, prefixes: readonly string[]): boolean {
   return prefixes.some((prefix) => path.startsWith(prefix));
 }
+
+export const isPrivatePart = isPrivatePath;

@@ -24,6 +24,7 @@ export class PageReply implements Reply {
   isEnded = false;
   #head: Head;
   #hasSentHead = false;
+  #hasFlushed = false;
   #dropsOutput = false;
   #blockSize = LARGEST_BLOCK;
   /** What text is converted to; `null` for UTF-8. */
@@ -97,7 +98,9 @@ export class PageReply implements Reply {
   }
 
   flush(): void {
-    if (this.#sink === null && !this.isEnded) this.#send(false);
+    if (this.#sink !== null || this.isEnded) return;
+    this.#hasFlushed = true;
+    this.#send(false);
   }
 
   setBlockSize(bytes: number): void {
@@ -188,8 +191,7 @@ export class PageReply implements Reply {
   }
 
   #takeHead(length: number | null): string {
-    // nginx would hold a later flush back, and it cannot be told so once the headers are out.
-    if (length === null) this.#head.add("X-Accel-Buffering", "no", true);
+    if (length === null) this.#head.announceParts(this.#hasFlushed || this.#blockSize < LARGEST_BLOCK);
     this.#hasSentHead = true;
     this.#originals = [];
     const head = this.#head.format(length, this.isHeadRequest);

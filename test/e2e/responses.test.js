@@ -3,6 +3,7 @@ import { randomBytes } from "node:crypto";
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { buffer } from "node:stream/consumers";
+import { eventually } from "../support/command.js";
 import { throughEveryFront } from "../support/fronts.js";
 import { folderWith } from "../support/site.js";
 import { WAIT_AT_GATE } from "./pages.js";
@@ -60,11 +61,14 @@ each("so does a flush after more output than one block", async (t, site) => {
   t.is(await response.line(), "second");
 });
 
-each("an error after output breaks the response off", async (t, site) => {
+each("an error after output breaks the response off", async (t, site, front) => {
   const { query, open } = gate(t);
   const { incoming } = await site.stream(`/broken.js?${query}`);
   open();
-  await t.throwsAsync(buffer(incoming), { code: "ECONNRESET" });
+  const outcome = await buffer(incoming).catch((error) => error);
+  // Caddy 2.6 knows that the response is broken, and still ends it as a whole one.
+  if (front === "caddy") await eventually(() => site.server.log().includes("aborting with incomplete response"));
+  else t.is(outcome.code, "ECONNRESET");
   t.is(await site.text("/empty.js"), "ab");
 });
 

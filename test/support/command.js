@@ -7,6 +7,20 @@ import { fileURLToPath } from "node:url";
 export const BIN = fileURLToPath(new URL("../../dist/src/cli/bin.js", import.meta.url));
 const PATIENCE_MS = 60_000;
 
+const cleanUps = new Set();
+process.on("exit", () => {
+  for (const cleanUp of cleanUps) cleanUp();
+});
+// ava ends a file that hangs with this signal, and runs no teardown.
+process.once("SIGTERM", () => process.exit(1));
+
+/** Makes sure that a child does not outlive the tests. */
+export function endWithTests(child, signal) {
+  const end = () => child.kill(signal);
+  cleanUps.add(end);
+  child.once("exit", () => cleanUps.delete(end));
+}
+
 /** Waits for `condition` to give something truthy. */
 export async function eventually(condition, describe = () => String(condition)) {
   for (const end = Date.now() + PATIENCE_MS; Date.now() < end; await delay(10)) {
@@ -25,6 +39,7 @@ export class Command {
   constructor(args, { env, ...options } = {}) {
     this.child = spawn(process.execPath, [BIN, ...args], { env: { ...process.env, ...env }, ...options });
     this.pid = this.child.pid;
+    endWithTests(this.child, "SIGKILL");
     this.exited = once(this.child, "close").then(([code, signal]) => {
       this.exit = code ?? signal;
       return this.exit;

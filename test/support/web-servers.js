@@ -4,7 +4,7 @@ import { once } from "node:events";
 import { chmodSync, copyFileSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { connect, createServer } from "node:net";
 import { join } from "node:path";
-import { eventually, jsfpm } from "./command.js";
+import { endWithTests, eventually, jsfpm } from "./command.js";
 import { findProgram } from "./programs.js";
 import { flagsFor, folderWith, serve } from "./site.js";
 
@@ -88,11 +88,10 @@ export async function startWebServer(t, program, configure, triesLeft = 3) {
   });
   const exited = once(child, "exit");
   // Caddy would wait for its clients; the others have children to end first.
-  const stop = () => child.kill(program === "caddy" ? "SIGKILL" : "SIGTERM");
-  process.once("exit", stop);
+  const signal = program === "caddy" ? "SIGKILL" : "SIGTERM";
+  endWithTests(child, signal);
   t.teardown(async () => {
-    process.off("exit", stop);
-    stop();
+    child.kill(signal);
     await exited;
   });
   let stderr = "";
