@@ -29,9 +29,13 @@ export const templateRuntime = {
 
   raw: printRaw,
 
-  /** For `@@name`. A function does not count as a variable, or a field could not be named `redirect` or `print`. */
-  lookUp(name: string, variable: unknown): unknown {
-    return variable === undefined || typeof variable === "function" ? visitorValue(name) : variable;
+  /**
+   * For `@@name`. What has no text of its own does not count as a variable, or a field could not be named `redirect`,
+   * `print` or `server`.
+   */
+  lookUp(name: string, variable: unknown, hasSteps: boolean): unknown {
+    const isBare = !hasSteps && typeof variable === "object" && variable !== null && !Object.getPrototypeOf(variable);
+    return variable === undefined || typeof variable === "function" || isBare ? visitorValue(name) : variable;
   },
 
   hold(): void {

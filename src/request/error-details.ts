@@ -1,9 +1,11 @@
 // What `dev` shows of a failure.
 import { readFileSync } from "node:fs";
+import { isDeepStrictEqual } from "node:util";
 import type { Failure, Frame } from "../engine/failure.js";
 import { LINE_BREAK } from "../engine/source.js";
 import type { Variables } from "../host/scope.js";
 import type { Settings } from "../settings/settings.js";
+import { byteStringToText } from "../text/bytes.js";
 import { decodeTextFile } from "../text/charset.js";
 
 const LINES_AROUND = 5;
@@ -20,17 +22,30 @@ export function describeFailure(failure: Failure, variables: Variables, settings
   return [
     `<h1>${escapeHtml(failure.message)}</h1>`,
     failure.hint ? `<p class="hint">${escapeHtml(failure.hint)}</p>` : "",
-    ...failure.frames.map((frame) => describeFrame(frame, frame === ownFrame, settings)),
+    ...runsOf(failure.frames).map((run) => describeRun(run, run[0] === ownFrame, settings)),
     describeRequest(variables),
     "<footer>These details are shown because the <code>dev</code> setting is on.</footer>",
   ].join("\n");
 }
 
-function describeFrame(frame: Frame, isOpen: boolean, { root, charset }: Settings): string {
+/** Groups neighbours that are the same call, as in a recursion. */
+function runsOf(frames: Frame[]): Frame[][] {
+  const runs: Frame[][] = [];
+  for (const frame of frames) {
+    const run = runs.at(-1);
+    if (run && isDeepStrictEqual(run[0], frame)) run.push(frame);
+    else runs.push([frame]);
+  }
+  return runs;
+}
+
+function describeRun(run: Frame[], isOpen: boolean, { root, charset }: Settings): string {
+  const [frame] = run;
   const file = frame.file.startsWith(`${root}/`) ? frame.file.slice(root.length + 1) : frame.file;
   const place = `<code title="${escapeHtml(frame.file)}">${escapeHtml(file)}:${frame.line}</code>`;
   const name = frame.name ? ` <span class="name">in <code>${escapeHtml(frame.name)}</code></span>` : "";
-  return `<details${isOpen ? " open" : ""}><summary>${place}${name}</summary>${excerpt(frame, charset)}</details>`;
+  const times = run.length > 1 ? ` <span class="name">× ${run.length}</span>` : "";
+  return `<details${isOpen ? " open" : ""}><summary>${place}${name}${times}</summary>${excerpt(frame, charset)}</details>`;
 }
 
 function excerpt({ file, line }: Frame, charset: string): string {
@@ -50,7 +65,7 @@ function excerpt({ file, line }: Frame, charset: string): string {
 }
 
 function describeRequest(variables: Variables): string {
-  const shown = (bytes = ""): string => escapeHtml(Buffer.from(bytes, "latin1").toString());
+  const shown = (bytes = ""): string => escapeHtml(byteStringToText(bytes));
   const rows = variables
     .entries()
     .filter(([, value]) => value !== "")

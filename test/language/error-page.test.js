@@ -6,6 +6,7 @@ const FILES = {
   "_lib.js": `${"// far\n".repeat(10)}${"\n".repeat(5)}function fail(text) { // <near>\n  throw new Error(text);\n}`,
   "json.js": "Cgi.json()",
   "browser.js": "document.title",
+  "deep.js": "function down(n) {\n  return n ? down(n - 1) : null.x;\n}\ndown(5);",
 };
 
 test("without dev a visitor learns only of faults in the request", async (t) => {
@@ -29,4 +30,10 @@ test("dev shows the message, the source, the stack and the request, all escaped"
   t.regex(text, /GET \/page\.js\?q=.*HTTP_X_NOTE<\/th><td>&#60;img/s);
   t.notRegex(text, /<script|<img|<near|\/\/ far/);
   t.regex((await site.request("/browser.js")).text, /class="hint">[^<]*static/);
+});
+
+test("dev shows a recursion once, with its count", async (t) => {
+  const { text } = await (await serve(t, FILES, { dev: true })).request("/deep.js");
+  const summaries = [...text.matchAll(/<summary>(.*?)<\/summary>/g)].map(([, line]) => line.replace(/<.*?>/g, ""));
+  t.deepEqual(summaries, ["deep.js:2 in down × 6", "deep.js:4"]);
 });

@@ -387,3 +387,30 @@ test(
   /namespace can hold only types/,
   ["page.ts:2"],
 );
+test(
+  "a namespace whose values are not exported, inside one of types",
+  fails,
+  { "page.ts": "namespace A {\n  export type T = 1;\n  namespace B { printf(1) }\n}" },
+  /namespace can hold only types/,
+  ["page.ts:3"],
+);
+test(
+  "namespaces of types, declared ones and the word in a string are no fault",
+  prints,
+  {
+    "page.ts": `export namespace A.B { /* note */ export interface I { a: 1 } export namespace C { export type T = 1; } }
+    declare namespace D { const d: number; namespace E { function e(): void } }
+    printf("namespace F { export const f = 1 }"); // namespace G { g() }`,
+  },
+  "namespace F { export const f = 1 }",
+);
+
+test("an old page may call its own await", prints, { "page.js": "function await(x) { printf(x) } await(1)" }, "1");
+test(
+  "an assignment to an import",
+  fails,
+  { "page.js": 'import { n } from "./_a.js"\nn++', "_a.js": "export let n = 0" },
+  /"n" is imported, so it cannot be assigned/,
+  ["page.js:2"],
+);
+test("a URL as a module", fails, { "page.js": 'import "http://127.0.0.1/a.js"' }, /not a URL/, ["page.js:1"]);

@@ -20,7 +20,8 @@ const fails = test.macro(async (t, files, message, place) => {
   t.is(failure.places[0], place);
 });
 
-test("text is kept exactly", prints, 'a \\n `${b}` "c" %> é\u2028\n\n', 'a \\n `${b}` "c" %> é\u2028\n\n');
+const AWKWARD_TEXT = `a \\n \`\${b}\` "c" %> é\u2028\n\n`;
+test("text is kept exactly", prints, AWKWARD_TEXT, AWKWARD_TEXT);
 test("an empty template", prints, "", "");
 test("code and comments", prints, "<% for (const n of [1, 2]) { %>[<%= n %>]<% } %><%# <% no %>", "[1][2]");
 test(
@@ -61,6 +62,14 @@ test(
   "@@q @@class @@redirect [@@none]",
   "&lt; c r []",
   "?q=<&class=c&redirect=r",
+);
+
+test(
+  "@@ finds a field that is named as one of ESP's objects",
+  prints,
+  "@@server [@@session] @@form.server",
+  "mail [] mail",
+  "?server=mail",
 );
 
 test("@@ prefers the variable, then the session", async (t) => {

@@ -31,6 +31,10 @@ function tagOf(file: string): string {
   return hash.toString(36);
 }
 
+function isAssigned(node: AnyNode, parent: AnyNode): boolean {
+  return parent.type === "UpdateExpression" || (parent.type === "AssignmentExpression" && parent.left === node);
+}
+
 class Rewrite {
   readonly #text: MagicString;
   readonly #links: Links;
@@ -139,8 +143,7 @@ class Rewrite {
 
   #isNodeEnv(node: AnyNode, parent: AnyNode, scope: Scope): boolean {
     if (node.end - node.start !== NODE_ENV.length || !this.source.code.startsWith(NODE_ENV, node.start)) return false;
-    const isAssigned = parent.type === "AssignmentExpression" && parent.left === node;
-    return this.kind === "module" && !isAssigned && !scope.declarationOf("process");
+    return this.kind === "module" && !isAssigned(node, parent) && !scope.declarationOf("process");
   }
 
   #replaceVariable(node: Identifier, parent: AnyNode, scope: Scope): void {
@@ -152,6 +155,8 @@ class Rewrite {
     }
     let value = this.#links.valueOf(scope.declarationOf(node.name));
     if (value === undefined) return;
+    // In a sloppy page the assignment would do nothing, in silence.
+    if (isAssigned(node, parent)) this.#fail(`"${node.name}" is imported, so it cannot be assigned`, node.start);
     if (parent.type === "Property" && parent.shorthand) value = `${node.name}: ${value}`;
     if (parent.type === "CallExpression" ? parent.callee === node : parent.type === "TaggedTemplateExpression") {
       // The function must not get the namespace as its `this`.

@@ -16,6 +16,8 @@ const DIALECTS: Record<SourceKind, Dialect[]> = {
   module: [{ sourceType: "module" }, { allowReturnOutsideFunction: true }],
 };
 
+const DECLARES_AWAIT = /\b(?:function|var|let|const)\s+await\b/;
+
 /** SpiderMonkey's own syntax, as patterns for the text before and after a fault. */
 const OLD_SYNTAX: [before: RegExp, after: RegExp, advice: string][] = [
   [/\bfor\s+$/, /^each\b/, "Only SpiderMonkey had `for each`: write for (var x of Object.values(list))"],
@@ -51,7 +53,10 @@ export function parseWithModules(code: string, kind: SourceKind, fail: Fail): Pr
 /** For translated code, which has no `import` or `export`. */
 export function parsePlain(code: string, kind: SourceKind, fail: Fail): Program {
   if (kind !== "page") return parseAny(code, [{ allowReturnOutsideFunction: true }], fail);
-  return parseAny(code, code.includes("await") ? [{ allowAwaitOutsideFunction: true }, {}] : [{}], fail);
+  if (!code.includes("await")) return parseAny(code, [{}], fail);
+  // `await(x)` parses in both dialects, and is a call in an old script that has such a function.
+  const dialects = [{ allowAwaitOutsideFunction: true }, {}];
+  return parseAny(code, DECLARES_AWAIT.test(code) ? dialects.reverse() : dialects, fail);
 }
 
 /** Always one line long. */

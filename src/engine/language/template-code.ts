@@ -79,13 +79,16 @@ function lastOpenBrace(code: string): number | undefined {
 function referenceCode(reference: string): string {
   const [name] = reference.split(/[.[]/, 1);
   const steps = reference.slice(name.length).match(new RegExp(STEP, "gu")) ?? [];
-  return steps.reduce((code, step) => {
-    const access = /^\[['"]/.test(step) ? memberAccess(step.slice(2, -2)) : step;
-    return access.startsWith(".") ? `${code}?${access}` : `${code}?.${access}`;
-  }, lookUpCode(name));
+  return steps.reduce(
+    (code, step) => {
+      const access = /^\[['"]/.test(step) ? memberAccess(step.slice(2, -2)) : step;
+      return access.startsWith(".") ? `${code}?${access}` : `${code}?.${access}`;
+    },
+    lookUpCode(name, steps.length > 0),
+  );
 }
 
-function lookUpCode(name: string): string {
+function lookUpCode(name: string, hasSteps: boolean): string {
   const variable = isVariableName(name) ? `typeof ${name} === "undefined" ? void 0 : ${name}` : "void 0";
-  return `$esp.lookUp(${stringLiteral(name)}, ${variable})`;
+  return `$esp.lookUp(${stringLiteral(name)}, ${variable}, ${hasSteps})`;
 }

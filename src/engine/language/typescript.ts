@@ -1,26 +1,46 @@
-import { getLineInfo } from "acorn";
+import { getLineInfo, tokenizer, tokTypes } from "acorn";
 import { lazyPackage } from "../../os/lazy.js";
 import { SourceError } from "../source.js";
 
 const sucrase = lazyPackage<typeof import("sucrase")>("sucrase");
 
-/** A namespace, up to the first value that it exports or the brace that closes it. */
-const NAMESPACE_WITH_VALUES =
-  /^(?:export )?namespace [\w$.]+\s*\{(?!\s*\})(?:(?!\n\})[\s\S])*?\bexport (?:async|const|let|var|function|class|enum)\b/m;
-
+const NAMESPACE_START = /(?<!\bdeclare\s+)(?:\bexport\s+)?\bnamespace[ \t]+[\w$.]+\s*\{/g;
+const PUNCTUATION = [tokTypes.braceL, tokTypes.braceR, tokTypes.semi];
 /** sucrase cannot parse a `with` statement, so it is shown an `if` of the same length, in blanks that nobody types. */
 const DISGUISED_WITH = "if\v\f";
 
 /** Removes the types and keeps every line in its place. */
 export function stripTypes(text: string, file: string): string {
-  const code = transform(text, file).replaceAll(DISGUISED_WITH, "with");
-  // sucrase drops a namespace whole, so its values would go missing in silence.
-  const namespace = NAMESPACE_WITH_VALUES.exec(text);
-  if (namespace && !code.includes(namespace[0])) {
-    const reason = "A namespace can hold only types: move its values to a module or an object";
-    throw new SourceError(reason, file, getLineInfo(text, namespace.index).line, 1);
+  const code = transform(text, file);
+  refuseNamespaceValues(text, code, file);
+  return code.replaceAll(DISGUISED_WITH, "with");
+}
+
+/** sucrase drops a namespace whole, so its values would go missing in silence. As a plain block, it would leave code. */
+function refuseNamespaceValues(text: string, code: string, file: string): void {
+  const starts = [...text.matchAll(NAMESPACE_START)].map(({ index }) => index);
+  if (starts.length === 0) return;
+  const size = tokensIn(code);
+  const losesCodeUpTo = (last: number): boolean => {
+    const blocks = text.replace(NAMESPACE_START, (head, at) => (at > last ? head : head.replace(/[^{\n]/g, " ")));
+    return tokensIn(transform(blocks, file)) > size;
+  };
+  const start = losesCodeUpTo(text.length) ? starts.find(losesCodeUpTo) : undefined;
+  if (start === undefined) return;
+  const { line, column } = getLineInfo(text, start);
+  const reason = "A namespace can hold only types: move its values to a module or an object";
+  throw new SourceError(reason, file, line, column + 1);
+}
+
+/** Counts all but braces and semicolons. */
+function tokensIn(code: string): number {
+  let count = 0;
+  try {
+    for (const { type } of tokenizer(code, { ecmaVersion: "latest" })) if (!PUNCTUATION.includes(type)) count++;
+  } catch {
+    // The parser reports this fault later, with its place.
   }
-  return code;
+  return count;
 }
 
 function transform(text: string, file: string): string {

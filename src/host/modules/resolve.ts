@@ -20,6 +20,8 @@ const PACKAGE_FOLDER = /^.*\/node_modules\/(?:@[^/]+\/)?[^/]+(?=\/)/;
 
 export function resolveModule(id: string, importer: string, style: LoadStyle): string {
   if (id.startsWith("file://")) return resolvePath(fileURLToPath(id), importer, style);
+  if (/^https?:\/\//.test(id))
+    throw new Error(`Cannot import "${id}": a module comes from a file or from npm, not a URL`);
   if (IS_PATH.test(id)) return resolvePath(id, importer, style);
   if (id.startsWith("#")) return resolvePrivate(id, importer, style);
   const folder = PACKAGE_FOLDER.exec(importer)?.[0];
