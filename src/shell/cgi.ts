@@ -13,7 +13,8 @@ import type { Settings } from "../settings/settings.js";
 import { environmentVariables, LONE_PROCESS } from "./process.js";
 import { readInput, writeOutput } from "./streams.js";
 
-const OWN_SHEBANG = /^#!.*\bjsfpm\b/;
+/** The command may be installed under any name. */
+const OWN_SHEBANG = /^#!.* run\b/;
 const FORBIDDEN = "Status: 403 Forbidden\r\nContent-Type: text/plain\r\n\r\nThis program is no page.\n";
 
 /** The other kind of program that a web server starts is a wrapper, which Apache's `Action` names. */

@@ -1,27 +1,48 @@
-// Decides whether what was typed at the prompt is ready to run.
+// From what was typed at the prompt to the code that runs.
+import type { ImportDeclaration, Program } from "acorn";
 import { parseWithModules } from "../engine/language/syntax.js";
 
-type Reading = "whole" | "unfinished" | "wrong";
+type Fault = "unfinished" | "wrong";
 
-function readingOf(code: string): Reading {
-  let reading: Reading = "whole";
+function read(code: string): Program | Fault {
+  let fault: Fault = "wrong";
   try {
-    parseWithModules(code, "page", (reason, offset) => {
-      reading = offset >= code.length || /^Unterminated (template|comment)/.test(reason) ? "unfinished" : "wrong";
+    return parseWithModules(code, "page", (reason, offset) => {
+      if (offset >= code.length || /^Unterminated (template|comment)/.test(reason)) fault = "unfinished";
       throw new SyntaxError(reason);
     });
   } catch {
-    // The engine reports it, if the entry runs.
+    return fault;
   }
-  return reading;
 }
 
-/** The code to run, or `null` if more lines must follow. Braces make an object where they can. */
+function importAsVariables({ specifiers, source }: ImportDeclaration, code: string): string {
+  const declarations = specifiers.map((specifier) => {
+    const { name } = specifier.local;
+    if (specifier.type === "ImportNamespaceSpecifier") return name;
+    if (specifier.type === "ImportDefaultSpecifier") return `{ default: ${name} }`;
+    return `{ ${code.slice(specifier.imported.start, specifier.imported.end)}: ${name} }`;
+  });
+  return declarations.map((pattern) => `var ${pattern} = await import(${source.raw});`).join("");
+}
+
+/** An imported name belongs to one script, and each entry is a script of its own. */
+function withLastingImports(code: string, { body }: Program): string {
+  return body
+    .filter((node) => node.type === "ImportDeclaration")
+    .filter(({ specifiers }) => specifiers.length > 0)
+    .reduceRight(
+      (text, node) => text.slice(0, node.start) + importAsVariables(node, code) + text.slice(node.end),
+      code,
+    );
+}
+
+/** `null` if more lines must follow. Braces make an object where they can. The engine reports wrong code. */
 export function codeOfEntry(text: string): string | null {
   const mayBeObject = text.trimStart().startsWith("{");
   const asObject = `(${text.replace(/;\s*$/, "")}\n)`;
-  if (mayBeObject && readingOf(asObject) === "whole") return asObject;
-  const reading = readingOf(text);
-  const isOpenObject = mayBeObject && reading === "wrong" && readingOf(`(${text}`) === "unfinished";
-  return reading === "unfinished" || isOpenObject ? null : text;
+  if (mayBeObject && typeof read(asObject) === "object") return asObject;
+  const reading = read(text);
+  if (typeof reading === "object") return withLastingImports(text, reading);
+  return reading === "unfinished" || (mayBeObject && read(`(${text}`) === "unfinished") ? null : text;
 }

@@ -24,6 +24,7 @@ const apache = shared((scope) => {
     "jsfpm.toml": 'root = "www"\nstate-dir = "state"',
     "www/my page.js": WHERE,
     "www/admin/a.js": 'printf("admin")',
+    "www/static/app.js": "document.title",
     "www/_lib.js": 'printf("private")',
   });
   writeFiles(join(folder, "cgi-bin"), PROGRAMS);
@@ -42,6 +43,7 @@ const apache = shared((scope) => {
       ScriptAlias /cgi-bin/ ${folder}/cgi-bin/
       AddHandler jsfpm-page .js .ts .esp
       Action jsfpm-page /cgi-bin/wrapper
+      <LocationMatch "^/(static|assets|uploads)/">\nSetHandler default-handler\n</LocationMatch>
       <Directory ${folder}>\nRequire all granted\n</Directory>
       <Location /admin>\nRequire all denied\n</Location>\n`,
   );
@@ -77,6 +79,7 @@ withApache("a page's own jsfpm run is no CGI program", async (t) => {
 
 withApache("Action runs plain pages, but no private one, and none past Apache's rules", async (t) => {
   t.is((await get("/my%20page.js/users/7?q=tea")).text, "/my page.js /users/7 tea");
+  t.is((await get("/static/app.js")).text, "document.title");
   t.is((await get("/_lib.js")).status, 404);
   t.is((await get("/admin/a.js")).status, 403);
   t.is((await get("/cgi-bin/wrapper/admin/a.js")).status, 403);

@@ -28,8 +28,8 @@ const CONVERSATION = [
   ["const later = await new Promise((done) => setTimeout(done, 1, 4))", ""],
   ["later", "4\n"],
   ['void printf("no line end")', "no line end\n"],
-  ['import { six } from "./six.js"', ""],
-  ["six", "6\n"],
+  ['import one, { six as half } from "./six.js"; import * as all from "./six.js"', ""],
+  ["[one, half, all.six]", "[1, 6, 6]\n"],
   ['const db = new SQLite(":memory:"); db.run("create table t as select 7 n").changes', "0\n"],
   ['db.all("select n from t")', "[{n: 7}]\n"],
 ];
@@ -37,7 +37,11 @@ const CONVERSATION = [
 test.serial("entries share their variables, span lines, and print their values", async (t) => {
   const entries = CONVERSATION.map(([entry]) => entry);
   const stdout = CONVERSATION.map(([, printed]) => printed).join("");
-  t.like(await repl(t, entries, { "six.js": "export const six = 6" }), { code: 0, stdout, stderr: "" });
+  t.like(await repl(t, entries, { "six.js": "export const six = 6; export default 1" }), {
+    code: 0,
+    stdout,
+    stderr: "",
+  });
 });
 
 test.serial("it goes on after an error of any kind, until Server.quit", async (t) => {
