@@ -87,17 +87,23 @@ export class PageRequest implements RequestScope {
         failures.push(hostFailure(error));
       }
     }
+    // Before the response ends, so that neither the error page nor the visitor's next request meets these locks.
+    for (const resource of this.#resources) this.#cleanUp(resource, "release");
     return failures;
   }
 
   /** The newest first, since it may rest on an older one. */
   close(): void {
     for (let resource = this.#resources.pop(); resource !== undefined; resource = this.#resources.pop()) {
-      try {
-        resource.close();
-      } catch (error) {
-        this.log("error", `could not clean up after the page: ${(error as Error).message}`);
-      }
+      this.#cleanUp(resource, "close");
+    }
+  }
+
+  #cleanUp(resource: Resource, step: "release" | "close"): void {
+    try {
+      resource[step]?.();
+    } catch (error) {
+      this.log("error", `could not clean up after the page: ${(error as Error).message}`);
     }
   }
 }

@@ -100,7 +100,7 @@ export class Site {
     } catch (error) {
       failures = [this.#refusal(error, page)];
     }
-    if (failures.length > 0) this.#answerFailure(failures[0], variables, reply, request);
+    if (failures.length > 0) this.#answerFailure(failures[0], variables, reply);
     request?.close();
     body.discard();
     runner.deadline.set(0);
@@ -140,13 +140,11 @@ export class Site {
     return failure;
   }
 
-  #answerFailure(failure: Failure, variables: RequestVariables, reply: PageReply, request?: PageRequest): void {
+  #answerFailure(failure: Failure, variables: RequestVariables, reply: PageReply): void {
     const { errorPage, dev } = this.settings;
     const mayAnswer = (): boolean => !reply.headersSent && failure.status !== CLIENT_GONE;
     try {
       if (mayAnswer() && errorPage !== null && !(dev && failure.status >= 500)) {
-        // The error page must not wait for a lock that the failed one holds.
-        request?.close();
         this.#runErrorPage(errorPage, failure, variables, reply);
       }
       if (mayAnswer()) {

@@ -12,7 +12,7 @@ export const APACHE_MODULES = "/usr/lib/apache2/modules";
 const IS_ROOT = process.getuid() === 0;
 
 /** A port that was free a moment ago: these servers cannot be asked to pick one. */
-async function freePort() {
+export async function freePort() {
   const server = createServer().listen(0, "127.0.0.1");
   await once(server, "listening");
   const { port } = server.address();
