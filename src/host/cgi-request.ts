@@ -1,6 +1,7 @@
+import { isUtf8 } from "node:buffer";
 import type { CgiRequestCalls } from "../../sandbox/calls/cgi.js";
 import { byteStringToText, bytesToText, textToByteString } from "../text/bytes.js";
-import { decodeText, responseCharset } from "../text/charset.js";
+import { canonicalCharset, decodeText, decodeWide, responseCharset } from "../text/charset.js";
 import { decodeCookieValue, findCookies, parseCookies } from "./cookies.js";
 import { bodyType, decodeDeclared, formCharset } from "./declared-text.js";
 import { HttpError, type Implementation, type RequestScope } from "./scope.js";
@@ -8,6 +9,19 @@ import { checkFieldCount, decodeForm, URLENCODED } from "./urlencoded.js";
 
 function queryOf({ variables }: RequestScope): string {
   return variables.get("QUERY_STRING") ?? "";
+}
+
+function notJson(reason: string): HttpError {
+  return new HttpError(400, `The request body is not JSON: ${reason}.`);
+}
+
+/** A program sent it and can be told, so bytes that are not text are refused rather than replaced. */
+function decodeJson(bytes: Buffer, label: string): string {
+  if (canonicalCharset(label) !== "utf-8") return decodeDeclared(bytes, label);
+  const wide = decodeWide(bytes);
+  if (wide !== null) return wide;
+  if (!isUtf8(bytes)) throw notJson("it is not UTF-8, and its Content-Type names no other charset");
+  return bytes.toString();
 }
 
 export const cgiRequestCalls: Implementation<CgiRequestCalls> = {
@@ -31,12 +45,12 @@ export const cgiRequestCalls: Implementation<CgiRequestCalls> = {
   },
 
   cgiJsonText({ body, variables }) {
-    const text = decodeDeclared(body.bytes, bodyType(variables).parameters.get("charset") || "utf-8");
+    const text = decodeJson(body.bytes, bodyType(variables).parameters.get("charset") || "utf-8");
     return text.startsWith("\uFEFF") ? text.slice(1) : text;
   },
 
   cgiRefuseJson(_request, reason) {
-    throw new HttpError(400, `The request body is not JSON: ${reason}.`);
+    throw notJson(reason);
   },
 
   cgiUploads: ({ body }) => body.uploads,

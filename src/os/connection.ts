@@ -6,7 +6,7 @@ type Transfer = (fd: number, bytes: Uint8Array, length: number, flags: number) =
 type Accept = (fd: number, address: Uint8Array, length: Int32Array, flags: number) => number;
 
 const SOCK_NONBLOCK_CLOEXEC = 0o4000 | 0o2000000;
-const SHUT_RDWR = 2;
+const [SHUT_WR, SHUT_RDWR] = [1, 2];
 const [AF_INET, AF_INET6] = [2, isMac ? 30 : 10];
 
 const cRecv = cFunction<Transfer>("long recv(int, void *, size_t, int)");
@@ -51,6 +51,11 @@ export function acceptedAddress(): string | null {
   if (family === AF_INET) return peer.subarray(4, 8).join(".");
   if (family !== AF_INET6) return null;
   return peer.toString("hex", 8, 24).replace(/(.{4})(?!$)/g, "$1:");
+}
+
+/** The peer reads the end, and may go on sending. */
+export function stopSending(fd: number): void {
+  cShutdown(fd, SHUT_WR);
 }
 
 /** Ends a connection for every process that holds a copy of it. */

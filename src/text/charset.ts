@@ -17,6 +17,8 @@ const ALIASES = new Map([
   ["iso-8859-8-i", "iso-8859-8"],
 ]);
 const LINE_FEED = 0x0a;
+const NOT_ASCII = /[^\0-\x7f]/gu;
+const RAW_BYTES = /([\udc80-\udcff]+)/u;
 const CODE_PAGE = /^(?:cp|ibm)\d+$/;
 const knownLabels = new Map([
   ["utf-8", "utf-8"],
@@ -54,10 +56,20 @@ export function decodeText(bytes: Uint8Array, charset: string): string {
   return iconv().decode(buffer, charset, { stripBOM: false });
 }
 
+/** UTF-8 with stray bytes, which an editor in windows-1252 put there. `null` unless they are the lesser part. */
+function decodeMixed(bytes: Uint8Array): string | null {
+  const runs = bytesToText(bytes).split(RAW_BYTES);
+  let lead = 0;
+  for (const [index, run] of runs.entries()) lead += index % 2 ? -run.length : (run.match(NOT_ASCII)?.length ?? 0);
+  if (lead <= 0) return null;
+  return runs.map((run, index) => (index % 2 ? decodeText(textToBytes(run), "windows-1252") : run)).join("");
+}
+
 /** For text that does not say what it is in: UTF-8 if it is valid as that, else the older charset. */
 export function decodeUnlabelled(bytes: Uint8Array, charset: string): string {
   if (isUtf8(bytes)) return decodeText(bytes, "utf-8");
-  return decodeText(bytes, charset === "utf-8" ? "windows-1252" : charset);
+  if (charset !== "utf-8") return decodeText(bytes, charset);
+  return decodeMixed(bytes) ?? decodeText(bytes, "windows-1252");
 }
 
 /**
@@ -83,11 +95,16 @@ const WIDE_FILE_STARTS: [start: RegExp, charset: string][] = [
   [/^feff|^00..00../, "utf-16be"],
 ];
 
-function decodeFile(bytes: Buffer, charset: string): string {
+/** `null` unless the bytes start as UTF-16 or UTF-32 does. */
+export function decodeWide(bytes: Buffer): string | null {
   const start = bytes.toString("hex", 0, 4);
-  if (start.startsWith("efbbbf")) return bytesToText(bytes);
   const wide = WIDE_FILE_STARTS.find(([pattern]) => pattern.test(start));
-  return wide ? iconv().decode(bytes, wide[1]) : decodeUnlabelled(bytes, charset);
+  return wide ? iconv().decode(bytes, wide[1]) : null;
+}
+
+function decodeFile(bytes: Buffer, charset: string): string {
+  if (bytes.toString("hex", 0, 3) === "efbbbf") return bytesToText(bytes);
+  return decodeWide(bytes) ?? decodeUnlabelled(bytes, charset);
 }
 
 /** A file's text, the same however an editor saved it: no byte-order mark, no DOS end mark, and LF line ends. */
@@ -98,8 +115,6 @@ export function decodeTextFile(bytes: Uint8Array, charset: string): string {
   return text.endsWith("\x1a") ? text.slice(0, -1) : text;
 }
 
-const NOT_ASCII = /[^\0-\x7f]/gu;
-const RAW_BYTES = /([\udc80-\udcff]+)/u;
 const QUESTION_MARK = 0x3f;
 const [UNTRIED, PRESENT, ABSENT] = [0, 1, 2];
 const repertoires = new Map<string, Uint8Array>();

@@ -46,6 +46,15 @@ for (const [form, save] of Object.entries(SAVED_AS)) {
   }
 }
 
+test("a stray byte does not spoil a UTF-8 file, nor chance UTF-8 a windows-1252 one", async (t) => {
+  const site = await pools["utf-8"]();
+  const old = (text) => iconv.encode(text, "windows-1252");
+  const mixed = Buffer.concat([Buffer.from('printf("Grüße, '), old('Zoë")')]);
+  t.is(await site.text(addPage(site, mixed)), "Grüße, Zoë");
+  // The bytes of ß“ are a character in UTF-8.
+  t.is(await site.text(addPage(site, old('printf("„Gruß“")'))), "„Gruß“");
+});
+
 for (const [charset, text] of [
   ["windows-1252", "Grüße “€”"],
   // The second byte of 表 and of ソ is that of a backslash.

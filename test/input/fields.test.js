@@ -93,6 +93,17 @@ test("an unknown charset is a 415, unless the text is ASCII", async (t) => {
 test("json parses the body, with a byte-order mark or a declared charset too", async (t) => {
   t.deepEqual(await value("Cgi.json()", "", typed("application/json", '\uFEFF{"a":["ä",null]}')), { a: ["ä", null] });
   t.is(await value("Cgi.json()", "", typed("application/json; charset=utf-16le", Buffer.from('"ä"', "utf16le"))), "ä");
+  t.is(await value("Cgi.json()", "", typed("application/json", Buffer.from('\uFEFF"ä"', "utf16le"))), "ä");
+});
+
+test("JSON in a charset that it does not declare is a 400 that says so", async (t) => {
+  const site = await pool();
+  const response = await site.request(
+    addPage(site, "Cgi.json()"),
+    typed("application/json", Buffer.from('"ä"', "latin1")),
+  );
+  t.is(response.status, 400);
+  t.regex(response.text, /not UTF-8/);
 });
 
 test("a body that is not JSON is a 400 that the page cannot catch", async (t) => {
