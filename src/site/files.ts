@@ -7,6 +7,9 @@ import { describeError } from "../os/system-error.js";
 
 const PACKAGE_FOLDER = fileURLToPath(new URL("../../../", import.meta.url));
 
+/** From the top of the package, which ships this folder as it is. */
+export const TEMPLATES = "src/site/templates";
+
 /** Content by path. */
 export type Files = Map<string, string>;
 

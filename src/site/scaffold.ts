@@ -6,15 +6,16 @@ import { UserError } from "../log/user-error.js";
 import { isPrivatePart, isStaticPath } from "../request/paths.js";
 import type { Settings } from "../settings/settings.js";
 import type { Field } from "./fields.js";
-import { type Files, namesIn, readShippedFile, readShippedFolder } from "./files.js";
+import { type Files, namesIn, readShippedFile, readShippedFolder, TEMPLATES } from "./files.js";
 import { findMigrations, nextMigrationPath } from "./migration-files.js";
 import { blanksFor, fillIn } from "./scaffold-text.js";
 
 /** What the pages need in the web root, and where a site that lacks it gets it from. */
 const SHARED_FILES = {
-  "_lib/forms.js": "src/site/templates/scaffold/forms.js",
-  "_layout.esp": "src/site/templates/site/www/_layout.esp",
-  "static/site.css": "src/site/templates/site/www/static/site.css",
+  "_lib/forms.js": `${TEMPLATES}/scaffold/forms.js`,
+  "_lib/refusal.esp": `${TEMPLATES}/scaffold/refusal.esp`,
+  "_layout.esp": `${TEMPLATES}/site/www/_layout.esp`,
+  "static/site.css": `${TEMPLATES}/site/www/static/site.css`,
 };
 
 function checkName(name: string, settings: Settings): void {
@@ -45,9 +46,9 @@ export function planScaffold(name: string, fields: Field[], settings: Settings, 
   checkIsNew(name, pages, migrations);
 
   const blanks = blanksFor(name, fields);
-  const migration = fillIn(readShippedFile("src/site/templates/scaffold/migration.sql.in"), blanks);
+  const migration = fillIn(readShippedFile(`${TEMPLATES}/scaffold/migration.sql.in`), blanks);
   const files: Files = new Map([[nextMigrationPath(migrations, `create_${name}`), migration]]);
-  for (const [template, text] of readShippedFolder("src/site/templates/scaffold/pages")) {
+  for (const [template, text] of readShippedFolder(`${TEMPLATES}/scaffold/pages`)) {
     files.set(join(pages, basename(template, ".in")), fillIn(text, blanks));
   }
   for (const [shared, source] of Object.entries(SHARED_FILES)) {

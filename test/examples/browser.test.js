@@ -1,10 +1,12 @@
 import { SCREENS, visit } from "../support/browser.js";
 import { shared, testWith } from "../support/requires.js";
-import { PNG, serveExamples } from "./support.js";
+import { serveExamples } from "./support.js";
 
 const test = testWith("chromium").serial;
 const site = shared(serveExamples);
-const picture = { name: "my pixel.png", mimeType: "image/png", buffer: PNG };
+
+/** Wider than the column that will show it. */
+const pictureOf = async (page) => ({ name: "my screen.png", mimeType: "image/png", buffer: await page.screenshot() });
 
 for (const screen of Object.keys(SCREENS)) {
   test(`${screen}: the tour leads through every stop to the guestbook`, async (t) => {
@@ -31,7 +33,7 @@ for (const screen of Object.keys(SCREENS)) {
     await page.goto("/guestbook/");
     await page.getByLabel("Name").fill("Ada");
     await page.getByLabel("Message").fill(message);
-    await page.getByLabel("Picture").setInputFiles(picture);
+    await page.getByLabel("Picture").setInputFiles(await pictureOf(page));
     await page.follow("Sign the guestbook");
     t.is(await page.textContent(".lead"), "Welcome back, Ada.");
     t.is(await page.textContent(".entry p"), message);
@@ -55,7 +57,7 @@ for (const screen of Object.keys(SCREENS)) {
     await page.follow("New page");
     await page.getByLabel("Title").fill(`Tea by ${screen}`);
     await page.getByLabel("Text").fill(`Steep the **${screen}leaves** for three minutes. Back to [[Home]].`);
-    await page.getByLabel("Add a picture").setInputFiles(picture);
+    await page.getByLabel("Add a picture").setInputFiles(await pictureOf(page));
     await page.follow("Preview");
     t.is(await page.textContent("#preview strong"), `${screen}leaves`);
     await page.check("wiki-edit");

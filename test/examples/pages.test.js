@@ -120,6 +120,14 @@ test("search finds the starts of words, follows edits, and takes any text", asyn
   }
 });
 
+test("search shows and finds a page's words, not its Markdown", async (t) => {
+  const visitor = await member("Linus");
+  await save(visitor, "Owls", "## The **barn** _owl_ of [[Home]] ![Picture](/hidden.png)[hunts](/hidden) by_night");
+  const found = await visitor.read("/wiki/search.js?q=barn");
+  t.regex(found, /<p> *The <mark>barn<\/mark> owl of Home hunts by_night<\/p>/);
+  t.regex(await visitor.read("/wiki/search.js?q=hidden"), /No page matches/);
+});
+
 test("of two edits of one revision, the second is held back with its text", async (t) => {
   const [first, second] = [await member("Ann"), await member("Bob")];
   await save(first, "Plan", "Start");

@@ -1,5 +1,5 @@
 const COMMENT_STRING_OR_KEYWORD =
-  /(\/\/.*|"[^"\n]*"|\b(?:const|else|function|if|interface|let|new|return|throw)\b|<%=?|%>)/;
+  /(\/\/.*|"[^"\n]*"|\b(?:const|else|for(?= \()|function|if|interface|let|new|return|throw)\b|<%=?|%>)/;
 
 /** Colours just enough of the syntax for the tour's own pages. */
 export function highlight(source) {

@@ -1,4 +1,5 @@
 import { readText } from "../../_lib/text.js";
+import { plainText } from "./plain-text.js";
 
 export const db = new SQLite(`${Server.datadir()}/wiki.db`);
 
@@ -9,8 +10,9 @@ function setUp() {
   if (isSetUp()) return; // Another worker got here first.
   if (!db.exec(readText("_schema.sql"))) throw new Error(db.error());
   for (const name of Server.dirlist("_seed")) {
-    const page = [name.replace(/\.md$/, ""), readText(`_seed/${name}`), Server.time()];
-    db.run("INSERT INTO page (title, body, author, saved, revision) VALUES (?, ?, 'jsfpm', ?, 1)", page);
+    const body = readText(`_seed/${name}`);
+    const page = [name.replace(/\.md$/, ""), body, plainText(body), Server.time()];
+    db.run("INSERT INTO page (title, body, words, author, saved, revision) VALUES (?, ?, ?, 'jsfpm', ?, 1)", page);
   }
 }
 

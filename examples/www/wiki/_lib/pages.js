@@ -1,4 +1,5 @@
 import { db } from "./database.js";
+import { plainText } from "./plain-text.js";
 
 export function pageUrl(title, script = "") {
   return `/wiki/${script}?page=${encodeURIComponent(title)}`;
@@ -19,10 +20,11 @@ export function recentPages() {
 /** Saves an edit of `revision` (0 for a new page). Gives false if someone else has saved since. */
 export function savePage({ title, body, revision }, author) {
   const { changes } = db.run(
-    `INSERT INTO page (title, body, author, saved, revision) VALUES (:title, :body, :author, :saved, 1)
-     ON CONFLICT (title) DO UPDATE SET body = :body, author = :author, saved = :saved, revision = revision + 1
+    `INSERT INTO page (title, body, words, author, saved, revision) VALUES (:title, :body, :words, :author, :saved, 1)
+     ON CONFLICT (title) DO UPDATE
+     SET body = :body, words = :words, author = :author, saved = :saved, revision = revision + 1
      WHERE revision = :revision`,
-    { title, body, author, saved: Server.time(), revision },
+    { title, body, words: plainText(body), author, saved: Server.time(), revision },
   );
   return changes > 0;
 }

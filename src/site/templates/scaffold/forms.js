@@ -29,8 +29,8 @@ export const check = {
 /** Ends the page with an error status and a sentence for the visitor. */
 export function refuse(status, message) {
   Cgi.status(status);
-  Cgi.header("Content-Type: text/plain; charset=utf-8");
-  Server.quit(message);
+  render(`${import.meta.dirname}/refusal.esp`, { title: "Sorry", message });
+  Server.quit();
 }
 
 /** Whether a form was posted. One that another site forged goes no further. */
