@@ -73,7 +73,7 @@ export function decodeUnlabelled(bytes: Uint8Array, charset: string): string {
 }
 
 /**
- * What a page reads from a file, a pipe or a BLOB. Bytes of an older charset often pass for UTF-8 by chance, and would be
+ * What a page reads from a file, a pipe or a database. Bytes of an older charset often pass for UTF-8 by chance, and would be
  * converted on their way out. So on such a site a line is UTF-8 whole or not at all: pages append UTF-8 to old files.
  */
 export function decodeStored(bytes: Uint8Array, siteCharset: string): string {

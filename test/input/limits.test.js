@@ -53,6 +53,17 @@ for (const [title, make, most, status, cause] of [
   });
 }
 
+test("FastCGI parameters may take 256 KB, and past that the page does not run", async (t) => {
+  const site = await small();
+  const padding = (size) => ({ headers: { "x-padding": "x".repeat(size) } });
+  t.is(await site.text("/idle.js", padding(255 << 10)), "ran");
+  // This much still passes the gateway, which then adds the CGI variables.
+  const response = await site.request("/idle.js", padding((256 << 10) - 150));
+  t.is(response.status, 431);
+  t.regex(response.text, /256 KB/);
+  await site.logged("256 KB");
+});
+
 test("max-fields also holds under other separators", async (t) => {
   const site = await small();
   const page = addPage(site, `Cgi.separators("=;"); Cgi.post("a");`);

@@ -236,3 +236,43 @@ test("an endless result ends at memory-limit", async (t) => {
   t.is((await small.request("/all.js")).status, 500);
   await small.logged(/result of a query is larger than memory-limit/);
 });
+
+test("TEXT that an older program stored in another charset keeps its bytes", async (t) => {
+  const pages = await folder();
+  const seen = await pages.run(() => {
+    const db = new SQLite(":memory:");
+    db.open();
+    db.exec(`CREATE TABLE t (id, a VARCHAR(9));
+      INSERT INTO t VALUES (1, CAST(x'4de4' AS TEXT)), (2, 'ä\uFFFD'), (3, NULL), (4, 2.5), (5, '')`);
+    db.query("SELECT a, id, a FROM t WHERE id < ? ORDER BY id DESC -- newest first", [5]);
+    return [
+      [db.colname(2), db.coltype(2), ...db.rowallfetch().map(String)],
+      db.all("WITH u AS (SELECT * FROM t) SELECT id, a FROM u WHERE id IN (:one, 3, 5)", { one: 1 }),
+      db.get("SELECT a FROM t ORDER BY id"),
+      db.all("WITH u AS (SELECT '\uFFFD') INSERT INTO t SELECT 6, * FROM u RETURNING a"),
+      db.get("SELECT count(*) AS n FROM t").n,
+    ];
+  });
+  t.deepEqual(seen, [
+    ["a", "VARCHAR(9)", "2.5,4,2.5", ",3,", "ä\uFFFD,2,ä\uFFFD", "M\udce4,1,M\udce4"],
+    [
+      { id: 1, a: "M\udce4" },
+      { id: 3, a: null },
+      { id: 5, a: "" },
+    ],
+    { a: "M\udce4" },
+    [{ a: "\uFFFD" }],
+    6,
+  ]);
+});
+
+test("a UTF-16 database gives its text as it is", async (t) => {
+  const pages = await folder();
+  const row = await pages.run(() => {
+    const db = new SQLite(":memory:");
+    db.run("PRAGMA encoding = 'UTF-16le'");
+    db.run("CREATE TABLE t AS SELECT ? AS a", ["ä\uFFFD"]);
+    return db.get("SELECT a, encoding FROM t, pragma_encoding");
+  });
+  t.deepEqual(row, { a: "ä\uFFFD", encoding: "UTF-16le" });
+});

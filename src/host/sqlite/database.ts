@@ -5,6 +5,7 @@ import { checkMemory } from "../memory.js";
 import type { RequestScope } from "../scope.js";
 import type { Connection, RowGuard } from "./connection.js";
 import type { DatabaseFile } from "./database-file.js";
+import { canRepeat, mayHaveLostBytes, withExactText } from "./exact-text.js";
 import { returnFile } from "./kept-files.js";
 import { bindingsFor } from "./parameters.js";
 import { parsePragma } from "./pragmas.js";
@@ -56,7 +57,11 @@ export class Database implements Opened {
 
   select(sql: string, parameters: Parameters, firstOnly: boolean): Result {
     const statement = onlyStatement(sql);
-    return statement === undefined ? NO_RESULT : this.#select(statement, parameters, firstOnly);
+    if (statement === undefined) return NO_RESULT;
+    const result = this.#select(statement, parameters, firstOnly);
+    if (!mayHaveLostBytes(result) || !this.#inTurn(() => canRepeat(this.connection, statement))) return result;
+    const { charset } = this.#request.settings;
+    return withExactText(statement, result, charset, (again) => this.#select(again, parameters, firstOnly));
   }
 
   run(sql: string, parameters: Parameters): { changes: number; lastInsertRowid: number | bigint } {
