@@ -1,3 +1,4 @@
+import { exitNow } from "../engine/exit.js";
 import type { CommandDefinition } from "./command.js";
 import { becomeUser } from "./privileges.js";
 import { restartWithEngineFlags } from "./restart.js";
@@ -12,6 +13,6 @@ export const command: CommandDefinition = {
     const prompt = new Prompt({ ...settings, timeout: 0 });
     becomeUser(settings);
     await prompt.converse();
-    process.exit(0);
+    exitNow(0);
   },
 };

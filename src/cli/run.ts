@@ -1,3 +1,4 @@
+import { exitNow } from "../engine/exit.js";
 import { checkSite } from "../settings/check-site.js";
 import { secondsOrOff } from "../settings/value-types.js";
 import { type CommandDefinition, type Invocation, parseArgument } from "./command.js";
@@ -48,6 +49,6 @@ export const command: CommandDefinition<Options> = {
   ],
   async run(invocation) {
     restartWithEngineFlags();
-    process.exit(await (process.env.GATEWAY_INTERFACE ? runAsCgi : runInShell)(invocation));
+    exitNow(await (process.env.GATEWAY_INTERFACE ? runAsCgi : runInShell)(invocation));
   },
 };

@@ -97,7 +97,6 @@ export class CgiProgram {
     }
     const site = new Site(settings, LONE_PROCESS);
     const { status } = site.answer(exchangeOver(chosen ? this.#variables : variablesOfAction(this.#variables)), chosen);
-    site.close();
     return Number(status >= 500);
   }
 }

@@ -32,6 +32,7 @@ export class Prompt {
       if (this.#shell.isOver) break;
       this.#ask(editor);
     }
+    editor.close();
     if (this.#isInteractive && !this.#shell.isOver) process.stdout.write("\n");
     if (this.#unfinished.length > 0) this.#run(this.#unfinished.join("\n"));
     this.#shell.close();

@@ -26,7 +26,8 @@ function wholeInput(): Buffer {
 
 export function scriptFromFile([path = "-", ...args]: string[], charset: string): Script {
   try {
-    if (path === "-" || !statSync(path).isFile()) {
+    // After a plain stat of a pipe, Node's next import would not follow symlinks.
+    if (path === "-" || !statSync(path, { bigint: true }).isFile()) {
       const bytes = path === "-" ? wholeInput() : readFileSync(path);
       return scriptFromCode(decodeTextFile(bytes, charset), args, "[stdin]");
     }

@@ -104,7 +104,6 @@ export class Shell {
   close(): number {
     this.#request.close();
     this.#request.body.discard();
-    this.#runner.engine.close();
     return this.#outlet.hasLostReader ? EXIT_BROKEN_PIPE : Number(this.#hasFailed);
   }
 }
