@@ -1,5 +1,6 @@
 // The program that each worker process runs.
 import { readFileSync, writeSync } from "node:fs";
+import { exitNow } from "../engine/exit.js";
 import { setLogSink } from "../log/log.js";
 import { dieWithParent } from "../os/process-state.js";
 import { type LogRecord, WorkerFd, type WorkerOrders } from "./protocol.js";
@@ -19,4 +20,4 @@ const worker = new Worker(orders.settings, new Scoreboard(WorkerFd.scoreboard).s
 for (const signal of ["SIGHUP", "SIGUSR1", "SIGUSR2"]) process.on(signal, () => {});
 for (const signal of ["SIGTERM", "SIGINT", "SIGQUIT"]) process.on(signal, () => worker.retire());
 await worker.work();
-process.exit(0);
+exitNow(0);
