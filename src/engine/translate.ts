@@ -9,7 +9,7 @@ const TYPESCRIPT_EXTENSIONS = [".ts", ".mts", ".cts"];
 
 /** Turns a file into plain JavaScript. */
 export function translate(file: string, kind: SourceKind, read: ReadText): Source {
-  const extension = extname(file);
+  const extension = extname(file).toLowerCase();
   if (kind === "module") {
     if (extension === ".json") return { code: jsonModule(read(file), file) };
     if (extension === ".esp") throw new SourceError("A template is not a module: print it with render()", file, 1, 1);

@@ -3,7 +3,7 @@ import { existsSync } from "node:fs";
 import { basename, join } from "node:path";
 import { quoted } from "../log/format.js";
 import { UserError } from "../log/user-error.js";
-import { isPrivatePart, isStaticPath } from "../request/paths.js";
+import { isPrivatePath, isStaticPath } from "../request/paths.js";
 import type { Settings } from "../settings/settings.js";
 import type { Field } from "./fields.js";
 import { type Files, namesIn, readShippedFile, readShippedFolder, TEMPLATES } from "./files.js";
@@ -24,7 +24,7 @@ function checkName(name: string, settings: Settings): void {
     throw refusal("Use the small letters a to z, digits and _, as in: jsfpm scaffold blog_post title:string");
   }
   if (name.startsWith("sqlite_")) throw refusal("SQLite keeps names that start with sqlite_. Choose another.");
-  if (isPrivatePart(name) || isStaticPath(`/${name}/`, settings.static)) {
+  if (isPrivatePath(name) || isStaticPath(`/${name}/`, settings.static)) {
     throw refusal(`Files under /${name}/ never run as pages. Choose another name.`);
   }
 }

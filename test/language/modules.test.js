@@ -414,3 +414,23 @@ test(
   ["page.js:2"],
 );
 test("a URL as a module", fails, { "page.js": 'import "http://127.0.0.1/a.js"' }, /not a URL/, ["page.js:1"]);
+test(
+  "an extension counts in any letter case",
+  prints,
+  {
+    "page.js": 'printf(require("./_A.JSON").a, require("./_B.TS").b)',
+    "_A.JSON": '{ "a": 1 }',
+    "_B.TS": "export const b: number = 2",
+  },
+  "12",
+);
+test(
+  "a site's own package.json gives short names",
+  prints,
+  {
+    "deep/page.ts": 'import { a } from "#lib/a"; printf(a)',
+    "package.json": '{ "imports": { "#lib/*": "./_lib/*.js" } }',
+    "_lib/a.ts": "export const a: number = 1",
+  },
+  "1",
+);
