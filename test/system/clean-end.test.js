@@ -1,4 +1,5 @@
 import { existsSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
 import test from "ava";
 import Database from "better-sqlite3";
 import { eventually } from "../support/command.js";
@@ -110,6 +111,18 @@ test.serial("a child that outlasts its page keeps no session, lock or transactio
   t.deepEqual(await pages.site.json(take, { jar }), ["stored", true, []]);
   writeFileSync(pages.file("go"), "");
   await eventually(() => existsSync(pages.file("done")));
+});
+
+test.serial("the error page gets the failed page's lock, and does not wait for its child", async (t) => {
+  const files = {
+    "fail.js": `new Pipe(["sh", "-c", "until [ -e go ]; do sleep 0.02; done; touch done"]).open();
+      var file = new File("lock"); file.open("wc"); file.lock("x"); throw new Error("on purpose");`,
+    "sorry.js": `var file = new File("lock"); printf(file.open("r") && file.lock("xn"));`,
+  };
+  const failing = await serve(t, files, { "error-page": "/sorry.js" });
+  t.like(await failing.request("/fail.js"), { status: 500, text: "true" });
+  failing.write({ go: "" });
+  await eventually(() => existsSync(join(failing.root, "done")));
 });
 
 test.serial("a worker killed while it holds a lock frees it", async (t) => {
