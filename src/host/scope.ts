@@ -1,3 +1,4 @@
+import type { UploadedFile } from "../../sandbox/calls/cgi.js";
 import type { Fields, Level } from "../log/log.js";
 import type { Settings } from "../settings/settings.js";
 
@@ -29,14 +30,7 @@ export interface Variables {
   entries(): [name: string, value: string][];
 }
 
-export interface Upload {
-  name: string;
-  filename: string;
-  tmpfile: string;
-  type: string;
-  encoding: string;
-  size: number;
-}
+export type Upload = UploadedFile;
 
 export interface RequestBody {
   /** The bytes of a body that is not multipart. */

@@ -7,13 +7,11 @@ const POOL_VARIABLE = /^(JSFPM_|NODE_CHANNEL_|LISTEN_(FDS|PID|FDNAMES)$|NOTIFY_S
 const PROXY = "HTTP_PROXY";
 
 function isShared(name: string): boolean {
-  // In a plain CGI program the process environment holds the request's headers too.
-  if (name === PROXY) return process.env.GATEWAY_INTERFACE === undefined;
   return !POOL_VARIABLE.test(name);
 }
 
 function isFromRequest(name: string): boolean {
-  return name !== PROXY && !POOL_VARIABLE.test(name);
+  return name !== PROXY && isShared(name);
 }
 
 /** The process environment, as pages and their children get it. */
