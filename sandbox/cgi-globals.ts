@@ -1,7 +1,8 @@
 import type { Globals } from "./api.js";
 import { cgi } from "./cgi.js";
-import { html, Markup } from "./html.js";
+import { html } from "./html.js";
 import type { HtmlApi } from "./jsfpm.js";
+import { Markup } from "./markup.js";
 
 export const cgiGlobals: Globals = {
   Cgi: { presence: "always", create: () => cgi },

@@ -1,9 +1,9 @@
 import { addHeader, redirect } from "./cgi-response.js";
 import type { espObjects } from "./esp-objects.js";
 import { endPage, host } from "./host.js";
-import { escapeValue } from "./html.js";
 import { inspect } from "./inspect.js";
 import type { TemplateGlobals } from "./jsfpm.js";
+import { escapeValue } from "./markup.js";
 import { print } from "./output.js";
 import { startSession } from "./session.js";
 import { printRaw } from "./template.js";

@@ -1,17 +1,23 @@
 import { host } from "./host.js";
+import { copyWords, type Literal, literalFor, SPILL_BYTES } from "./literals.js";
+import { escapeValue, frameOf, isMarkup, type Markup, partFor, partsOf, textOfMarkup } from "./markup.js";
 import { Control, type SharedMemory } from "./shared-memory.js";
-import { encodeInto } from "./utf8.js";
+import { encodeInteger, encodeInto, LONGEST_ENTITY, LONGEST_INTEGER } from "./utf8.js";
 
 /** Measured: past this length, a crossing and the host's native encoder beat the loop here. */
 const LONGEST_ENCODED_HERE = 1500;
+/** Shorter text is encoded faster than it is looked up. */
+const SHORTEST_KEPT = 12;
 const { length: LENGTH, limit: LIMIT } = Control;
 const { isView } = ArrayBuffer;
 
 let control: Int32Array;
 let output: Uint8Array;
+let view: DataView;
 
 export function connectOutput(memory: SharedMemory): void {
   ({ control, output } = memory);
+  view = new DataView(output.buffer, output.byteOffset);
 }
 
 export function isBytes(value: unknown): value is Uint8Array {
@@ -29,11 +35,64 @@ export function print(data: string | Uint8Array): number {
   return end - at;
 }
 
+function printFixed({ text, size, words }: Literal): void {
+  const at = control[LENGTH];
+  if (words === null || at + size + SPILL_BYTES >= control[LIMIT]) host.write(text);
+  else control[LENGTH] = copyWords(words, size, view, at);
+}
+
+/** For text that stands in a script's source. */
+export function printLiteral(text: string): void {
+  if (text.length < SHORTEST_KEPT) print(text);
+  else printFixed(literalFor(text));
+}
+
+/** Gives the new end, or -1 where it might not fit with `reserve` bytes after it. */
+function encodeValue(value: unknown, at: number, reserve: number): number {
+  const room = control[LIMIT] - reserve - at;
+  if (typeof value === "number" && value >>> 0 === value)
+    return room > LONGEST_INTEGER ? encodeInteger(value, output, at) : -1;
+  const escapes = typeof value === "string";
+  const text = escapes ? value : escapeValue(value);
+  return text.length <= LONGEST_ENCODED_HERE && text.length * LONGEST_ENTITY < room
+    ? encodeInto(text, output, at, escapes)
+    : -1;
+}
+
+export function printEscaped(value: unknown): void {
+  const part = partFor(value);
+  const end = encodeValue(part, control[LENGTH], 0);
+  if (end < 0) print(escapeValue(part));
+  else control[LENGTH] = end;
+}
+
+/** Straight from its parts, which takes a third of the time of building its text first. */
+function printMarkup(markup: Markup): number {
+  const frame = frameOf(markup);
+  const start = control[LENGTH];
+  const reserve = frame === null ? 0 : frame.size + SPILL_BYTES;
+  if (frame === null || start + reserve >= control[LIMIT]) return print(textOfMarkup(markup));
+  const { literals } = frame;
+  const parts = partsOf(markup);
+  let at = start;
+  for (let index = 0; ; index++) {
+    const { words, size } = literals[index];
+    at = copyWords(words as Int32Array, size, view, at);
+    if (index === parts.length) break;
+    at = encodeValue(parts[index], at, reserve);
+    if (at < 0) return print(textOfMarkup(markup));
+  }
+  control[LENGTH] = at;
+  return at - start;
+}
+
 export function printf(...values: unknown[]): number {
   let total = 0;
   for (let index = 0; index < values.length; index++) {
     const value = values[index];
-    total += print(typeof value === "string" || isBytes(value) ? value : String(value));
+    if (typeof value === "string") total += print(value);
+    else if (isMarkup(value)) total += printMarkup(value);
+    else total += print(isBytes(value) ? value : String(value));
   }
   return total;
 }

@@ -15,6 +15,17 @@ export const { hasOwn, getOwnPropertySymbols, is } = Object;
 export const { stringify } = JSON;
 const { getOwnPropertyDescriptor } = Reflect;
 
+function uncurried<Values extends unknown[], Result>(
+  method: (...values: Values) => Result,
+): (text: string, ...values: Values) => Result {
+  return Function.prototype.call.bind(method);
+}
+
+// Hot code uses these too: V8 throws away what calls a method of `String.prototype` each time a page adds to that.
+export const charCodeAt = uncurried(String.prototype.charCodeAt);
+export const indexOf = uncurried(String.prototype.indexOf);
+export const slice = uncurried(String.prototype.slice);
+
 export function withoutPrototype<Value extends object>(value: Value): Value {
   setPrototypeOf(value, null);
   return value;

@@ -1,8 +1,7 @@
 // What the code of a template calls. `src/engine/language/template.ts` writes that code.
 import { visitorValue } from "./esp-objects.js";
 import { host } from "./host.js";
-import { escapeValue } from "./html.js";
-import { isBytes, print } from "./output.js";
+import { isBytes, print, printEscaped, printLiteral } from "./output.js";
 import { perRequest } from "./request.js";
 import { functionFromFile } from "./scripts.js";
 import { isVariableName } from "./variable-name.js";
@@ -19,14 +18,8 @@ function release(): number {
 }
 
 export const templateRuntime = {
-  text(text: string): void {
-    print(text);
-  },
-
-  escaped(value: unknown): void {
-    print(escapeValue(value));
-  },
-
+  text: printLiteral,
+  escaped: printEscaped,
   raw: printRaw,
 
   /**

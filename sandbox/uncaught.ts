@@ -2,6 +2,7 @@ import { hasEnded, host } from "./host.js";
 import { inspect } from "./inspect.js";
 import { perRequest } from "./request.js";
 
+const MOST_CAUSES = 3;
 const lastThrown = perRequest(() => ({ value: undefined as unknown, place: null as Error | null }));
 
 /** A value that is no `Error` has no stack, so the place that throws it is noted. */
@@ -14,10 +15,15 @@ export function noteThrown(value: unknown): unknown {
   return value;
 }
 
+function messageOf({ name, message, cause }: Error, causes: number): string {
+  if (cause === undefined || causes === 0) return `${name}: ${message}`;
+  return `${name}: ${message} (caused by ${cause instanceof Error ? messageOf(cause, causes - 1) : inspect(cause)})`;
+}
+
 function describe(thrown: unknown): [message: string, stack: string] {
   const { value, place } = lastThrown();
   const noted = value === thrown ? place : null;
-  if (thrown instanceof Error) return [`${thrown.name}: ${thrown.message}`, `${thrown.stack}`];
+  if (thrown instanceof Error) return [messageOf(thrown, MOST_CAUSES), `${thrown.stack}`];
   return [`Uncaught ${inspect(thrown)}`, `${noted?.stack}`];
 }
 

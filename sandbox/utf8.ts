@@ -1,13 +1,27 @@
+import { ENTITY_BY_CODE, LAST_SPECIAL_CODE } from "./escape.js";
+import { charCodeAt } from "./primordials.js";
+
+export const LONGEST_ENTITY = 6;
+const ENTITY_LENGTHS = Uint8Array.from(ENTITY_BY_CODE, (entity) => entity.length);
+const ENTITY_BYTES = Uint8Array.from(
+  ENTITY_BY_CODE.map((entity) => entity.padEnd(LONGEST_ENTITY)).join(""),
+  (character) => character.charCodeAt(0),
+);
+
 /**
  * Writes `text` as UTF-8 at `at`, and gives the new end. `bytes` needs room for three bytes a character.
  * U+DC80 to U+DCFF stand for the raw bytes 0x80 to 0xFF; any other lone surrogate becomes U+FFFD.
+ * With `escapes` it is written as HTML, and needs six bytes a character.
  */
-export function encodeInto(text: string, bytes: Uint8Array, at: number): number {
+export function encodeInto(text: string, bytes: Uint8Array, at: number, escapes = false): number {
   const length = text.length;
   for (let index = 0; index < length; index++) {
-    let point = text.charCodeAt(index);
+    let point = charCodeAt(text, index);
     if (point < 0x80) {
-      bytes[at++] = point;
+      if (escapes && point <= LAST_SPECIAL_CODE && ENTITY_LENGTHS[point] !== 0) {
+        const start = point * LONGEST_ENTITY;
+        for (let next = 0; next < ENTITY_LENGTHS[point]; next++) bytes[at++] = ENTITY_BYTES[start + next];
+      } else bytes[at++] = point;
       continue;
     }
     if (point < 0x800) {
@@ -16,7 +30,7 @@ export function encodeInto(text: string, bytes: Uint8Array, at: number): number 
       continue;
     }
     if (point >= 0xd800 && point <= 0xdfff) {
-      const low = point < 0xdc00 && index + 1 < length ? text.charCodeAt(index + 1) : 0;
+      const low = point < 0xdc00 && index + 1 < length ? charCodeAt(text, index + 1) : 0;
       if (low >= 0xdc00 && low <= 0xdfff) {
         point = 0x10000 + ((point - 0xd800) << 10) + (low - 0xdc00);
         index++;
@@ -37,4 +51,16 @@ export function encodeInto(text: string, bytes: Uint8Array, at: number): number 
     bytes[at++] = 0x80 | (point & 0x3f);
   }
   return at;
+}
+
+export const LONGEST_INTEGER = 10;
+
+/** Writes the digits of an unsigned 32-bit integer, and gives the new end. */
+export function encodeInteger(value: number, bytes: Uint8Array, at: number): number {
+  let end = at + 1;
+  for (let bound = 10; value >= bound; bound *= 10) end++;
+  for (let place = end - 1, rest = value >>> 0; place >= at; place--, rest = (rest / 10) >>> 0) {
+    bytes[place] = 0x30 + (rest % 10);
+  }
+  return end;
 }

@@ -1,6 +1,15 @@
 // Stands in for the built-in functions whose effects the quick check cannot see.
 import { Mark } from "../calls/page.js";
-import { apply, construct, defineProperty, descriptorOf, SafeWeakMap, setPrototypeOf } from "../primordials.js";
+import {
+  apply,
+  construct,
+  defineProperty,
+  descriptorOf,
+  indexOf,
+  SafeWeakMap,
+  setPrototypeOf,
+  slice,
+} from "../primordials.js";
 import { risks, suspect } from "./built-ins.js";
 import { allowDynamicCode, expose } from "./exposure.js";
 import { FUNCTION_PROTOTYPES, GLOBAL_PROTOTYPE } from "./roots.js";
@@ -10,7 +19,6 @@ type Notice = (receiver: unknown, first: unknown) => void;
 
 const originals = new SafeWeakMap<Callable>();
 const OBJECT_PROTOTYPE = Object.prototype;
-const { indexOf, slice } = String.prototype;
 
 function disguise<Hook extends object>(hook: Hook, original: Callable): Hook {
   for (const key of ["length", "name"]) defineProperty(hook, key, descriptorOf(original, key) as PropertyDescriptor);
@@ -101,10 +109,10 @@ function watchFunctionConstructors(): void {
 function replaceMarked(text: string, marks: readonly [string, string], keepsInside: boolean): string {
   let result = "";
   for (let at = 0; ; ) {
-    const start: number = apply(indexOf, text, [marks[0], at]);
-    const end: number = start < 0 ? -1 : apply(indexOf, text, [marks[1], start]);
-    if (end < 0) return result + apply(slice, text, [at]);
-    result += apply(slice, text, [at, start]) + (keepsInside ? apply(slice, text, [start + marks[0].length, end]) : "");
+    const start = indexOf(text, marks[0], at);
+    const end = start < 0 ? -1 : indexOf(text, marks[1], start);
+    if (end < 0) return result + slice(text, at);
+    result += slice(text, at, start) + (keepsInside ? slice(text, start + marks[0].length, end) : "");
     at = end + marks[1].length;
   }
 }

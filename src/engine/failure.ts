@@ -15,12 +15,26 @@ export interface Failure {
   hint?: string;
 }
 
-const BROWSER_GLOBAL = /^ReferenceError: (?:document|window|navigator|localStorage|self|jQuery|\$) is not defined/;
-const BROWSER_HINT =
-  "This looks like a browser script that ran as a page. Move it under a prefix of the static setting, such as /static/, or add its folder to that setting.";
+const HINTS: [missingName: RegExp, hint: string][] = [
+  [
+    /^(?:document|window|navigator|localStorage|self|jQuery|\$)$/,
+    "This looks like a browser script that ran as a page. Move it under /static/, or add its folder to the static setting.",
+  ],
+  [
+    /^(?:module|exports)$/,
+    "This looks like a module that ran as a page. Load it with require or import, and start its name with _ so that no URL runs it.",
+  ],
+  [
+    /^(?:process|Buffer|__dirname|__filename)$/,
+    "Pages do not have Node's globals. Server.getenv, Server.getcwd and Uint8Array do the same jobs.",
+  ],
+];
 
 export function pageFailure(message: string, frames: Frame[]): Failure {
-  return { status: 500, message, frames, hint: BROWSER_GLOBAL.test(message) ? BROWSER_HINT : undefined };
+  const [, name = ""] = /^ReferenceError: (\S+) is not defined$/.exec(message) ?? [];
+  const isInPackage = frames[0]?.file.includes("/node_modules/");
+  const hint = HINTS.find(([pattern]) => pattern.test(name))?.[1];
+  return { status: 500, message, frames, hint: hint && isInPackage ? "This package needs a browser or Node." : hint };
 }
 
 /** For an error that the host threw. */

@@ -1,5 +1,9 @@
-/**
- * What Node needs on its command line to host the engine. isolated-vm crashes with Node's start-up snapshot,
- * and sizes its young generation too small for a page that builds a thousand rows.
- */
-export const ENGINE_FLAGS = ["--no-node-snapshot", "--min-semi-space-size=4"];
+/** What Node needs on its command line to host the engine. */
+export const ENGINE_FLAGS = [
+  // isolated-vm crashes with it.
+  "--no-node-snapshot",
+  // Under load the young generation would grow to 48 MB.
+  "--max-semi-space-size=1",
+  // With every core busy, a collection that waits for other threads takes milliseconds.
+  "--no-parallel-scavenge",
+];

@@ -4,11 +4,13 @@ import { setFlagsFromString } from "node:v8";
 import type { Entries, Vocabulary } from "../../sandbox/calls/entries.js";
 import type { Settings } from "../settings/settings.js";
 import { knownNames } from "./compile.js";
-import { type Context, type Isolate, ivm, type Reference, type Script } from "./isolated-vm.js";
+import { type Context, createIsolate, type Isolate, ivm, type Reference, type Script } from "./isolated-vm.js";
 import { Scripts } from "./scripts.js";
 import { Watchdog } from "./watchdog.js";
 
 const SANDBOX_BUNDLE = new URL("../../isolate.js", import.meta.url);
+/** Measured: with less, what a page of a thousand rows allocates is often promoted to the old generation. */
+const SEMI_SPACE_MB = 4;
 const ENTRY_NAMES = ["begin", "resume", "dispatch", "isAwaiting", "wipe", "vocabulary"] as const;
 
 export interface Bridge {
@@ -30,7 +32,7 @@ export class Machine {
     private readonly settings: Settings,
     private readonly bridge: Bridge,
   ) {
-    this.#isolate = new (ivm().Isolate)({ memoryLimit: Math.ceil(settings.memoryLimit / 2 ** 20) });
+    this.#isolate = createIsolate(Math.ceil(settings.memoryLimit / 2 ** 20), SEMI_SPACE_MB);
     this.watchdog = new Watchdog(this.#isolate);
     this.#bundle = this.#isolate.compileScriptSync(readFileSync(SANDBOX_BUNDLE, "utf8"), { filename: "jsfpm" });
     this.#openContext();

@@ -1,6 +1,6 @@
 // Ends a page that loops. The main thread is inside the page then, so a small isolate on another thread keeps the time.
 // isolated-vm's own timeout stops counting during host calls, and cannot be changed while a page runs.
-import { type Isolate, ivm } from "./isolated-vm.js";
+import { createIsolate, type Isolate, ivm } from "./isolated-vm.js";
 
 const [OFF, FIRED] = [0, -1];
 const TICK_MS = 25;
@@ -47,7 +47,7 @@ export class Watchdog {
   }
 
   #start(): Isolate {
-    const keeper = new (ivm().Isolate)({ memoryLimit: SMALLEST_ISOLATE_MB });
+    const keeper = createIsolate(SMALLEST_ISOLATE_MB, 1);
     const budget = new (ivm().ExternalCopy)(this.#budget.buffer).copyInto({ release: true });
     keeper.createContextSync().evalClosureIgnored(WATCH, [budget, this.watched]);
     return keeper;

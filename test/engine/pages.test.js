@@ -128,6 +128,11 @@ const FAILURES = {
   "a syntax error": ["\nlet = = 1", /^SyntaxError: Unexpected token/, [2]],
   "a syntax error in a loaded file": ["\nload('_broken.js')", /^SyntaxError/, ["_broken.js:3", 2]],
   "a missing file": ["load('_none.js')", /Cannot load .*\/www\/_none\.js: /, [1]],
+  "an error with a cause": [
+    "throw new Error('a', { cause: new TypeError('b') })",
+    /^Error: a .caused by TypeError: b/,
+    [1],
+  ],
   "a thrown string": ["var a;\nthrow 'no ' + 1", /^Uncaught "no 1"/, [2]],
   "a rejection that nothing handles": [
     "\n(async () => { throw new RangeError('late'); })()",

@@ -1,7 +1,7 @@
 import test from "ava";
 import fc from "fast-check";
 import { decodePlainForm } from "../../dist/sandbox/form.js";
-import { escapeValue } from "../../dist/sandbox/html.js";
+import { escapeValue } from "../../dist/sandbox/markup.js";
 import { encodeInto } from "../../dist/sandbox/utf8.js";
 import { decodeCookieValue, findCookies } from "../../dist/src/host/cookies.js";
 import { formatSetCookie } from "../../dist/src/host/set-cookie.js";
