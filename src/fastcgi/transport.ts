@@ -1,12 +1,8 @@
-import { BROKEN, receive, send, WOULD_BLOCK } from "../os/connection.js";
-import { cFunction } from "../os/libc.js";
+import { BROKEN, receive, send, stopSending, WOULD_BLOCK } from "../os/connection.js";
 import { POLLIN, POLLOUT, poll } from "../os/wait.js";
 
 /** The client has gone, has stalled, or has given up the request. */
 export class ConnectionLost extends Error {}
-
-const SHUT_WR = 1;
-const shutdown = cFunction<(fd: number, how: number) => number>("int shutdown(int, int)");
 
 /** A client must move this much in each `io-timeout`. */
 const LEAST_PROGRESS_BYTES = 16 * 1024;
@@ -57,7 +53,7 @@ export class Transport {
   }
 
   stopSending(): void {
-    shutdown(this.#fd, SHUT_WR);
+    stopSending(this.#fd);
   }
 
   #credit(count: number): number {

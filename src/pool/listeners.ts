@@ -14,6 +14,8 @@ import { cannotListen, listening } from "./listen-error.js";
 const FCGI_LISTENSOCK_FILENO = 0;
 const SD_LISTEN_FDS_START = 3;
 const O_PATH = 0o10000000;
+/** After a plain stat of a socket, Node's `realpath` stops following symlinks, since they share a buffer. */
+const OWN_BUFFER = { bigint: true } as const;
 
 export interface Listener<At extends Address = Address> {
   fd: number;
@@ -41,7 +43,7 @@ function systemdDescriptors(): number[] {
 /** The sockets passed by systemd, or as standard input by mod_fcgid, lighttpd or spawn-fcgi. */
 export function inheritedListeners(): Listener[] {
   const listeners = systemdDescriptors().map(inherit);
-  if (fstatSync(FCGI_LISTENSOCK_FILENO).isSocket() && isListening(FCGI_LISTENSOCK_FILENO)) {
+  if (fstatSync(FCGI_LISTENSOCK_FILENO, OWN_BUFFER).isSocket() && isListening(FCGI_LISTENSOCK_FILENO)) {
     listeners.push(inherit(FCGI_LISTENSOCK_FILENO));
     // Takes descriptor 0 again, so that no later file passes for standard input.
     openSync("/dev/null", "r");
@@ -62,7 +64,7 @@ function clearSocketPath(path: string): void {
     const cause = `the path has ${length} bytes, and a socket's can have ${LONGEST_SOCKET_PATH}`;
     throw cannotListen({ path }, "listen", cause, "Shorten it");
   }
-  const existing = lstatSync(path, { throwIfNoEntry: false });
+  const existing = lstatSync(path, { ...OWN_BUFFER, throwIfNoEntry: false });
   if (existing === undefined) return;
   if (!existing.isSocket()) throw cannotListen({ path }, "listen", "a file that is not a socket is there", "Move it");
   if (isAbandoned(path)) unlinkSync(path);
@@ -83,11 +85,11 @@ function listenOnPath(path: string, { socketMode, socketOwner, user }: Settings)
       );
     }
   });
-  const { ino } = lstatSync(path);
+  const { ino } = lstatSync(path, OWN_BUFFER);
   const unlink = (): void => {
     try {
       // The name may belong to a newer pool by now.
-      if (lstatSync(path).ino === ino) unlinkSync(path);
+      if (lstatSync(path, OWN_BUFFER).ino === ino) unlinkSync(path);
     } catch {
       // Without root's rights the file may have to stay. The next start removes it.
     }

@@ -1,5 +1,6 @@
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
+import { buffer } from "node:stream/consumers";
 import { testEachFront } from "../support/fronts.js";
 import { serveBehind } from "../support/web-servers.js";
 import { times } from "./pages.js";
@@ -10,6 +11,7 @@ const PAGES = {
   "nap.js": `Server.sleep(0.02); printf("rested");`,
   "spin.js": `printf("spinning\\n"); Server.fflush(); while (!Server.stat(Cgi.query("gate"))); printf("done\\n");`,
   "long.js": `printf(Server.getpid(), " ", "x".repeat(200000)); if (Cgi.any("exit")) Server.exit();`,
+  "download.js": `Cgi.header("Content-Type: text/csv"); printf("x".repeat(30e6));`,
   "endless.js": `Server.timeout(0); for (;;) { printf("x".repeat(60000), "\\n"); Server.sleep(0.001); }`,
 };
 
@@ -71,3 +73,14 @@ testEachFront("a client that goes away frees its worker", async (t, front) => {
   visitor.close();
   t.is(await site.text("/echo.js?n=1"), "1");
 });
+
+testEachFront(
+  "a client that is slow to take a download holds no worker",
+  async (t, front) => {
+    const site = await serveBehind(t, front, PAGES, { workers: 1, "max-workers": 1, "io-timeout": 600 });
+    const { incoming } = await site.stream("/download.js");
+    t.is(await site.text("/echo.js?n=1"), "1");
+    t.is((await buffer(incoming)).length, 30e6);
+  },
+  { only: ["nginx", "nginx without keep_conn", "lighttpd"] },
+);

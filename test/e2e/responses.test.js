@@ -1,6 +1,6 @@
 // What pages print reaches the client as they meant it, whichever web server carries it.
 import { randomBytes } from "node:crypto";
-import { writeFileSync } from "node:fs";
+import { chmodSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { buffer } from "node:stream/consumers";
 import { eventually } from "../support/command.js";
@@ -19,7 +19,7 @@ const each = throughEveryFront({
     for (var piece; (piece = file.read(7001)); ) printf(piece);`,
   "empty.js": `printf(""); Server.fflush(); printf("a"); Server.fflush(); printf(""); Server.fflush(); printf("b");`,
   "stream.js": `printf("first\\n"); Server.fflush(); ${WAIT_AT_GATE} printf("second\\n");`,
-  "late-stream.js": `printf("x".repeat(100000), "\\nfirst\\n"); Server.fflush(); ${WAIT_AT_GATE} printf("second\\n");`,
+  "late-stream.js": `Cgi.header("Content-Type: " + Cgi.query("type")); printf("x".repeat(100000), "\\nfirst\\n"); Server.fflush(); ${WAIT_AT_GATE} printf("second\\n");`,
   "broken.js": `printf("first\\n"); Server.fflush(); ${WAIT_AT_GATE} throw new Error("halfway");`,
   "throws.js": `printf("secret output");\nthrow new Error("secret reason");`,
   "noisy.js": `console.log(Cgi.query("mark") + "x".repeat(10240)); printf("fine");`,
@@ -30,7 +30,9 @@ const each = throughEveryFront({
 const withHeaders = (...lines) => `/headers.js?${new URLSearchParams(lines.map((line) => ["h", line]))}`;
 
 function gate(t) {
-  const path = join(folderWith(t), "open");
+  const folder = folderWith(t);
+  chmodSync(folder, 0o755);
+  const path = join(folder, "open");
   return { query: `gate=${path}`, open: () => writeFileSync(path, "") };
 }
 
@@ -52,13 +54,16 @@ each("a flush reaches the client while the page still runs", async (t, site) => 
   t.is(await response.line(), "second");
 });
 
-each("so does a flush after more output than one block", async (t, site) => {
-  const { query, open } = gate(t);
-  const response = await site.stream(`/late-stream.js?${query}`);
-  await response.line();
-  t.is(await response.line(), "first");
-  open();
-  t.is(await response.line(), "second");
+each("so does a flush after more output than one block", async (t, site, front) => {
+  // nginx buffers a long download, and passes a flush in it on only with fastcgi_keep_conn.
+  for (const type of front === "nginx without keep_conn" ? ["text/html"] : ["text/html", "text/csv"]) {
+    const { query, open } = gate(t);
+    const response = await site.stream(`/late-stream.js?${query}&type=${type}`);
+    await response.line();
+    t.is(await response.line(), "first");
+    open();
+    t.is(await response.line(), "second");
+  }
 });
 
 each("an error after output breaks the response off", async (t, site, front) => {
@@ -95,7 +100,7 @@ each("a 9 KB response header gets a warning that names it", async (t, site, fron
   const response = await site.request(`/long-header.js?name=${name}&size=9216`);
   t.is((await site.logged(new RegExp(`X-${name}\\b`))).level, "warn");
   // Apache's limit of 8 KB a line is compiled in.
-  t.is(response.status, front === "apache" ? 500 : 200);
+  t.is(response.status, ["apache", "mod_fcgid"].includes(front) ? 500 : 200);
 });
 
 each("304, 204 and HEAD carry no body", async (t, site) => {

@@ -4,11 +4,12 @@ import { once } from "node:events";
 import { chmodSync, copyFileSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { connect, createServer } from "node:net";
 import { join } from "node:path";
-import { endWithTests, eventually, jsfpm } from "./command.js";
+import { BIN, endWithTests, eventually, jsfpm } from "./command.js";
 import { findProgram } from "./programs.js";
 import { flagsFor, folderWith, serve } from "./site.js";
 
 export const APACHE_MODULES = "/usr/lib/apache2/modules";
+export const FCGID = `${APACHE_MODULES}/mod_fcgid.so`;
 const IS_ROOT = process.getuid() === 0;
 
 /** A port that was free a moment ago: these servers cannot be asked to pick one. */
@@ -133,6 +134,33 @@ export const FRONTS = {
   caddy: { needs: ["caddy"], kind: "caddy" },
   lighttpd: { needs: ["lighttpd"], kind: "lighttpd" },
 };
+
+/** Apache as the manual sets it up for mod_fcgid, which starts pools of its own for the files of `site`. */
+export async function startFcgid(t, site) {
+  const home = folderWith(t);
+  chmodSync(home, 0o777);
+  const stateDir = join(home, "state");
+  const settings = { ...site.settings, listen: null, http: null, "socket-owner": null, workers: null };
+  const file = Object.entries({ ...settings, root: site.root, "state-dir": stateDir })
+    .filter(([, value]) => value !== null)
+    .map(([name, value]) => `${name} = ${JSON.stringify(value)}\n`);
+  writeFileSync(join(home, "jsfpm.toml"), file.join(""));
+  const manual = readFileSync(new URL("../../docs/deployment.md", import.meta.url), "utf8");
+  const [forHost, forFolder] = [...manual.matchAll(/```apache\n(.*?)```/gs)].map(([, block]) =>
+    block.replace("/usr/local/bin/jsfpm", `${process.execPath} ${BIN}`).replace("/srv/blog", home),
+  );
+  const server = await startWebServer(t, "apache2", async (port) => {
+    const printed = await printedConfig("apache", site.root, settings, port);
+    const edited = printed.replace(/<Proxy .*<\/Proxy>/s, forHost).replace(/SetHandler "proxy.*!PATH_INFO/s, forFolder);
+    return `LoadModule fcgid_module ${FCGID}\nFcgidIPCDir ${home}/sockets\nFcgidProcessTableFile ${home}/table\n${edited}`;
+  });
+  const logged = async (pattern) => {
+    const matches = (line) => (typeof pattern === "string" ? line.includes(pattern) : pattern.test(line));
+    const records = () => server.log().match(/^\{.*\}$/gm) ?? [];
+    return JSON.parse(await eventually(() => records().find(matches), server.log));
+  };
+  return { url: server.url, stateDir, logged };
+}
 
 /** Like `serve`, but the pool speaks only FastCGI, on a socket that a web server's user can reach. */
 export async function servePool(t, files, settings = {}, options = {}) {
