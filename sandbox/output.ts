@@ -1,6 +1,6 @@
 import { host } from "./host.js";
 import { copyWords, type Literal, literalFor, SPILL_BYTES } from "./literals.js";
-import { escapeValue, frameOf, isMarkup, type Markup, partFor, partsOf, textOfMarkup } from "./markup.js";
+import { escapeValue, frameOf, isMarkup, Markup, partFor, partsOf, textOfMarkup } from "./markup.js";
 import { Control, type SharedMemory } from "./shared-memory.js";
 import { encodeInteger, encodeInto, LONGEST_ENTITY, LONGEST_INTEGER } from "./utf8.js";
 
@@ -10,6 +10,7 @@ const LONGEST_ENCODED_HERE = 1500;
 const SHORTEST_KEPT = 12;
 const { length: LENGTH, limit: LIMIT } = Control;
 const { isView } = ArrayBuffer;
+const markupToString = Markup.prototype.toString;
 
 let control: Int32Array;
 let output: Uint8Array;
@@ -91,7 +92,7 @@ export function printf(...values: unknown[]): number {
   for (let index = 0; index < values.length; index++) {
     const value = values[index];
     if (typeof value === "string") total += print(value);
-    else if (isMarkup(value)) total += printMarkup(value);
+    else if (isMarkup(value) && value.toString === markupToString) total += printMarkup(value);
     else total += print(isBytes(value) ? value : String(value));
   }
   return total;

@@ -1,6 +1,6 @@
 // Users and groups, through the system's name service.
 import koffi from "koffi";
-import { cFunction, isMac } from "./libc.js";
+import { cFunction } from "./libc.js";
 
 export interface Account {
   name: string;
@@ -19,7 +19,6 @@ const PASSWD = koffi.struct({
   password: "void *",
   uid: "uint32_t",
   gid: "uint32_t",
-  ...(isMac && { change: "long", class: "void *" }),
   gecos: "void *",
   home: "str",
 });

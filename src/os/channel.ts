@@ -1,12 +1,12 @@
 // A socket pair that carries two numbers and perhaps a descriptor in each message (SCM_RIGHTS). 64-bit Linux only.
 import koffi from "koffi";
-import { cFunction, errno, errnos, isMac, systemError } from "./libc.js";
+import { cFunction, errno, errnos, systemError } from "./libc.js";
 
 type Transfer = (fd: number, header: BigUint64Array, flags: number) => number;
 
 const [AF_UNIX, SOCK_STREAM, SOL_SOCKET, SCM_RIGHTS] = [1, 1, 1, 1];
-const SOCK_CLOEXEC = isMac ? 0 : 0o2000000;
-const MSG_CMSG_CLOEXEC = isMac ? 0 : 0x40000000;
+const SOCK_CLOEXEC = 0o2000000;
+const MSG_CMSG_CLOEXEC = 0x40000000;
 const [MESSAGE_BYTES, CMSG_LEN, CMSG_SPACE] = [8, 20, 24];
 
 const socketpair = cFunction<(domain: number, type: number, protocol: number, fds: Int32Array) => number>(

@@ -1,18 +1,17 @@
 // Calls on connected sockets. Node's own throw an Error for EAGAIN, which costs more than a whole request.
 import { closeSync } from "node:fs";
-import { cFunction, errno, errnos, isMac, systemError } from "./libc.js";
+import { cFunction, errno, errnos, systemError } from "./libc.js";
 
 type Transfer = (fd: number, bytes: Uint8Array, length: number, flags: number) => number;
 type Accept = (fd: number, address: Uint8Array, length: Int32Array, flags: number) => number;
 
 const SOCK_NONBLOCK_CLOEXEC = 0o4000 | 0o2000000;
 const [SHUT_WR, SHUT_RDWR] = [1, 2];
-const [AF_INET, AF_INET6] = [2, isMac ? 30 : 10];
+const [AF_INET, AF_INET6] = [2, 10];
 
 const cRecv = cFunction<Transfer>("long recv(int, void *, size_t, int)");
 const cSend = cFunction<Transfer>("long send(int, const void *, size_t, int)");
-// On macOS the new socket inherits non-blocking mode, and the extra argument is ignored.
-const cAccept = cFunction<Accept>(`int ${isMac ? "accept" : "accept4"}(int, void *, void *, int)`);
+const cAccept = cFunction<Accept>("int accept4(int, void *, void *, int)");
 const cShutdown = cFunction<(fd: number, how: number) => number>("int shutdown(int, int)");
 
 export const WOULD_BLOCK = -1;
@@ -47,7 +46,7 @@ export function accept(listener: number): number | null {
 
 /** The IP address of the connection accepted last; `null` on a Unix socket. */
 export function acceptedAddress(): string | null {
-  const family = peer[isMac ? 1 : 0];
+  const family = peer[0];
   if (family === AF_INET) return peer.subarray(4, 8).join(".");
   if (family !== AF_INET6) return null;
   return peer.toString("hex", 8, 24).replace(/(.{4})(?!$)/g, "$1:");

@@ -3,8 +3,6 @@ import { getSystemErrorName } from "node:util";
 import koffi from "koffi";
 
 export const errnos = constants.errno;
-/** The macOS values beside the Linux ones are untested. */
-export const isMac = process.platform === "darwin";
 
 const libc = koffi.load(null);
 

@@ -1,7 +1,7 @@
 // The system's IPv4 resolver. Node's own gives neither aliases nor h_errno, and cannot block.
 import koffi from "koffi";
 import type { HostRecord } from "../../sandbox/calls/server.js";
-import { cFunction, isMac } from "./libc.js";
+import { cFunction } from "./libc.js";
 
 type Pointer = bigint | null;
 
@@ -37,7 +37,7 @@ function failure(error: number): HostRecord {
 }
 
 function recordOf(entry: Pointer): HostRecord {
-  if (!entry) return failure((isMac ? 0 : koffi.decode(hErrnoLocation(), "int")) || HOST_NOT_FOUND);
+  if (!entry) return failure(koffi.decode(hErrnoLocation(), "int") || HOST_NOT_FOUND);
   const addresses = listAt(entry, H_ADDR_LIST).map((address): string => koffi.decode(address, "uint8_t", 4).join("."));
   return {
     name: koffi.decode(entry, "const char *"),

@@ -1,36 +1,36 @@
 // Listening sockets as bare descriptors. libuv never sees them: it would accept the workers' connections.
 import { closeSync } from "node:fs";
-import { cFunction, errno, errnos, isMac, systemError } from "./libc.js";
+import { cFunction, errno, errnos, systemError } from "./libc.js";
 
 export type SocketAddress = { path: string } | { host: string; port: number };
 
 const AF_UNIX = 1;
 const AF_INET = 2;
-const AF_INET6 = isMac ? 30 : 10;
+const AF_INET6 = 10;
 const SOCK_STREAM = 1;
-const SOL_SOCKET = isMac ? 0xffff : 1;
-const SO_REUSEADDR = isMac ? 4 : 2;
+const SOL_SOCKET = 1;
+const SO_REUSEADDR = 2;
 const IPPROTO_TCP = 6;
 const TCP_NODELAY = 1;
 const IPPROTO_IPV6 = 41;
-const IPV6_V6ONLY = isMac ? 27 : 26;
+const IPV6_V6ONLY = 26;
 const F_SETFD = 2;
 const F_GETFL = 3;
 const F_SETFL = 4;
-const F_DUPFD_CLOEXEC = isMac ? 67 : 1030;
+const F_DUPFD_CLOEXEC = 1030;
 const FD_CLOEXEC = 1;
-const O_NONBLOCK = isMac ? 4 : 0x800;
+const O_NONBLOCK = 0x800;
 const FIRST_FREE_FD = 3;
 /** The kernel lowers it to net.core.somaxconn. */
 const BACKLOG = 65_535;
 const SOCKADDR_STORAGE_BYTES = 128;
 const INET6_ADDRSTRLEN = 46;
-const IP_LAYOUTS = {
+const IP_LAYOUTS: Record<number, { bytes: number; hostAt: number }> = {
   [AF_INET]: { bytes: 16, hostAt: 4 },
   [AF_INET6]: { bytes: 28, hostAt: 8 },
 };
 
-export const LONGEST_SOCKET_PATH = isMac ? 103 : 107;
+export const LONGEST_SOCKET_PATH = 107;
 
 type WithAddress = (fd: number, address: Buffer, length: number) => number;
 type ForAddress = (fd: number, address: Buffer, length: Uint32Array) => number;
@@ -69,7 +69,7 @@ function familyOf(address: SocketAddress): number {
 function encodeAddress(address: SocketAddress): Buffer {
   const family = familyOf(address);
   const bytes = Buffer.alloc("path" in address ? 2 + Buffer.byteLength(address.path) + 1 : IP_LAYOUTS[family].bytes);
-  bytes.set(isMac ? [bytes.length, family] : Buffer.from(Uint16Array.of(family).buffer));
+  bytes.set(Buffer.from(Uint16Array.of(family).buffer));
   if ("path" in address) {
     bytes.write(address.path, 2);
     return bytes;
@@ -85,7 +85,7 @@ export function addressOf(fd: number): SocketAddress {
   const bytes = Buffer.alloc(SOCKADDR_STORAGE_BYTES);
   const length = Uint32Array.of(bytes.length);
   checked("getsockname", getsockname(fd, bytes, length));
-  const family = isMac ? bytes[1] : new Uint16Array(bytes.buffer, bytes.byteOffset, 1)[0];
+  const family = new Uint16Array(bytes.buffer, bytes.byteOffset, 1)[0];
   // An abstract name starts with a NUL, which tools show as @.
   if (family === AF_UNIX) return { path: bytes.toString("utf8", 2, length[0]).replace(/^\0/, "@").split("\0")[0] };
   const host = inetNtop(

@@ -1,6 +1,6 @@
 // Child processes for code that blocks: Node's own need the event loop, or run to their end in one call.
 import { closeSync, constants, readdirSync } from "node:fs";
-import { cFunction, errno, errnos, isMac, systemError } from "./libc.js";
+import { cFunction, errno, errnos, systemError } from "./libc.js";
 
 /** The descriptors are this process's ends of the child's streams, and never block. */
 export interface Spawned {
@@ -54,7 +54,7 @@ function createAttributes(): Buffer {
 
 /** Closes all else by number, since sockets that were inherited or accepted through libc need not be close-on-exec. */
 function createActions(streams: number[], cwd: Buffer): Buffer {
-  const open = readdirSync(isMac ? "/dev/fd" : "/proc/self/fd").map(Number);
+  const open = readdirSync("/proc/self/fd").map(Number);
   const actions = Buffer.alloc(OPAQUE_BYTES);
   initActions(actions);
   for (const [target, fd] of streams.entries()) addDup2(actions, fd, target);

@@ -1,5 +1,5 @@
 import { statSync } from "node:fs";
-import { cFunction, errno, errnos, isMac } from "./libc.js";
+import { cFunction, errno, errnos } from "./libc.js";
 
 /** What tells one version of a file from another without reading it. */
 export interface Stamp {
@@ -23,7 +23,7 @@ const statx = cFunction<(at: number, path: string, flags: number, mask: number, 
   "int statx(int, const char *, int, unsigned int, void *)",
 );
 const words = new Uint32Array(64);
-let hasStatx = !isMac;
+let hasStatx = true;
 
 function stamp(mode: number, size: number, device: number, inode: number, changedMs: number): Stamp {
   const settled = Math.abs(Date.now() - changedMs) > SETTLING_MS;
