@@ -1,8 +1,9 @@
 // Finds and reads jsfpm.toml.
+import { isUtf8 } from "node:buffer";
 import { existsSync, readFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import type * as Toml from "smol-toml";
-import { printable } from "../log/format.js";
+import { printable, quoted } from "../log/format.js";
 import { UserError } from "../log/user-error.js";
 import { lazyPackage } from "../os/lazy.js";
 import { describeError } from "../os/system-error.js";
@@ -31,15 +32,17 @@ export function withoutPassword(text: string): string {
   return text.replace(/(:\/\/).*@/, "$1…@");
 }
 
-function readLines(file: string): string[] {
-  let bytes: Buffer;
+function readBytes(file: string): Buffer {
   try {
-    bytes = readFileSync(file);
+    return readFileSync(file);
   } catch (error) {
     throw new UserError(
       `cannot read the settings in ${file}: ${describeError(error)}.\nCheck the path and who may read it.`,
     );
   }
+}
+
+function linesOf(file: string, bytes: Buffer): string[] {
   const text = decodeTextFile(bytes, "utf-8");
   if (text.includes("\0")) {
     throw new UserError(`${file} is not text, or is UTF-16 without a byte-order mark.\nSave it as UTF-8.`);
@@ -68,10 +71,17 @@ function parseLines(file: string, lines: string[]): Record<string, unknown> {
 }
 
 export function readSettingsFile(file: string): FileEntry[] {
-  const lines = readLines(file);
+  const bytes = readBytes(file);
+  const lines = linesOf(file, bytes);
+  // Neither UTF-8 nor UTF-16. Which code page it is does not matter for a comment, but would be a guess for a path.
+  const isCodePage = !isUtf8(bytes) && !bytes.includes(0);
   const names = lines.map((line) => /^[\s["']*([^\s=\]"'.]*)/.exec(line)?.[1]);
   return Object.entries(parseLines(file, lines)).map(([name, value]) => {
     const line = names.indexOf(name) + 1;
-    return { name, value, source: line > 0 ? `${file}:${line}` : file };
+    const source = line > 0 ? `${file}:${line}` : file;
+    if (isCodePage && /\P{ASCII}/u.test(JSON.stringify(value))) {
+      throw new UserError(`${source}: ${quoted(name)} has letters in an unknown encoding.\nSave the file as UTF-8.`);
+    }
+    return { name, value, source };
   });
 }

@@ -76,7 +76,7 @@ export class Shell {
     const { deadline } = this.#runner;
     if (this.#isTerminal) reply.setBlockSize(0);
     deadline.set(settings.timeout);
-    const failures = this.#request.run(program);
+    const failures = this.#execute(program);
     this.#hasQuit = failures.length === 0 && this.#runner.engine.memory.control[Control.state] === State.ended;
     try {
       // A slow reader of the last block is not the script's fault.
@@ -105,5 +105,12 @@ export class Shell {
     this.#request.close();
     this.#request.body.discard();
     return this.#outlet.hasLostReader ? EXIT_BROKEN_PIPE : Number(this.#hasFailed);
+  }
+
+  /** The end of an entry at the prompt is not that of the request: files and databases stay open. */
+  #execute(program: Program): Failure[] {
+    if (!("isPrompt" in program && program.isPrompt)) return this.#request.run(program);
+    const failure = this.#runner.engine.run(this.#request, program);
+    return failure === null ? [] : [failure];
   }
 }

@@ -74,14 +74,21 @@ const SAVED_AS = {
   "CR alone": SAMPLE.replaceAll("\n", "\r"),
   "UTF-16LE": Buffer.from(`\ufeff${SAMPLE}`, "utf16le"),
   "UTF-16BE": Buffer.from(`\ufeff${SAMPLE}`, "utf16le").swap16(),
-  "windows-1252": Buffer.from(SAMPLE, "latin1"),
 };
 
 for (const [form, content] of Object.entries(SAVED_AS)) {
   test(`a file saved as ${form}`, (t) => t.like(loadFile(t, content), { static: ["/café/"], workers: 3 }));
 }
 
+test("a file in an older code page may have accents in its comments", (t) => {
+  t.like(loadFile(t, Buffer.from("# Grüße\nworkers = 3", "latin1")), { workers: 3 });
+});
+
 const MISTAKES = [
+  [
+    Buffer.from(SAMPLE, "latin1"),
+    /jsfpm\.toml:2: "static" has letters in an unknown encoding.\nSave the file as UTF-8/,
+  ],
   ["\nwrokers = 2", /jsfpm\.toml:2: there is no setting "wrokers".\nDid you mean workers\?/],
   ["slow = 1\r\nworkers = 0", /jsfpm\.toml:2: workers cannot be 0/],
   ["[pool]\nworkers = 2", /jsfpm\.toml:1: "pool" is a section/],
