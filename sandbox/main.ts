@@ -1,34 +1,18 @@
 // What the host calls.
-import type { Globals } from "./api.js";
 import type { Entries, Start } from "./calls/entries.js";
 import type { PageEvent } from "./calls/web.js";
-import { cgiGlobals } from "./cgi-globals.js";
 import { dispatchEvent } from "./events.js";
+import { GLOBALS } from "./globals.js";
 import { connectHost, type Dispatch } from "./host.js";
 import { inspect } from "./inspect.js";
-import { languageGlobals } from "./language-globals.js";
-import { connectOutput, print, printf } from "./output.js";
+import { connectOutput, print } from "./output.js";
 import { apply } from "./primordials.js";
 import { request } from "./request.js";
-import { load, runPage } from "./scripts.js";
+import { runPage } from "./scripts.js";
 import { viewsOf } from "./shared-memory.js";
 import { prepareSlate, wipeSlate } from "./slate/slate.js";
 import { vocabulary } from "./slate/vocabulary.js";
-import { storeGlobals } from "./store-globals.js";
-import { systemGlobals } from "./system-globals.js";
 import { reportUncaught } from "./uncaught.js";
-import { webGlobals } from "./web-globals.js";
-
-const GLOBALS: Globals = {
-  printf: { presence: "always", create: () => printf },
-  load: { presence: "always", create: () => load },
-  include: { presence: "always", create: () => load },
-  ...cgiGlobals,
-  ...systemGlobals,
-  ...storeGlobals,
-  ...languageGlobals,
-  ...webGlobals,
-};
 
 const { then } = Promise.prototype;
 let isAwaiting = false;

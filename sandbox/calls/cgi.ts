@@ -34,5 +34,3 @@ export interface CgiResponseCalls {
   cgiSetCookie(name: string, value: string, attributes: CookieAttributes): boolean;
   cgiWarnTooLate(subject: string, stack: string): void;
 }
-
-export interface CgiCalls extends CgiRequestCalls, CgiResponseCalls {}

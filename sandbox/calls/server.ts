@@ -54,5 +54,3 @@ export interface SecretCalls {
   secretHashPassword(password: string): string;
   secretCheckPassword(password: string, hash: string): boolean;
 }
-
-export interface ServerCalls extends ProcessCalls, PathCalls, SecretCalls {}

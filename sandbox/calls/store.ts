@@ -25,5 +25,3 @@ export interface ApplicationCalls {
   applicationAdd(name: string, amount: number): number;
   applicationNames(): string[];
 }
-
-export interface StoreCalls extends SessionCalls, ApplicationCalls {}
