@@ -29,8 +29,6 @@ export const MAX_PARAMS_BYTES = 256 * 1024;
 const FIRST_BYTES_PATIENCE_MS = 10;
 /** How long the body of a refused request is read and dropped: before the answer, and after it. */
 const [LONGEST_DRAIN_MS, LONGEST_LINGER_MS] = [250, 5000];
-/** Of no known version, and without the byte that it promises: some web servers notice only one of the two. */
-const BAD_RECORD = Buffer.of(0, FCGI_STDOUT, 0, 1, 0, 1, 0, 0);
 
 export type Opening = "request" | "silent" | "closed";
 
@@ -117,7 +115,7 @@ export class Responder {
   breakOff(): void {
     if (!this.#isUsable || this.#requestId === FCGI_NULL_REQUEST_ID) return;
     this.#isUsable = false;
-    this.transport.write(BAD_RECORD, BAD_RECORD.length);
+    this.transport.write(Buffer.alloc(FCGI_HEADER_LEN), FCGI_HEADER_LEN);
   }
 
   /** Ends the request on this side, and tells whether the connection stays open for another. */

@@ -34,5 +34,3 @@ export function isPrivatePath(path: string): boolean {
 export function isStaticPath(path: string, prefixes: readonly string[]): boolean {
   return prefixes.some((prefix) => path.startsWith(prefix));
 }
-
-export const isPrivatePart = isPrivatePath;

@@ -49,7 +49,7 @@ for (const [args, message] of [
   [["nginx", "--listen", "0"], /port 0/],
   [["nginx", "a$b"], /nginx has no way to write the "\$"/],
   [["caddy", "a{b}"], /Caddy has no way to write the "\{"/],
-  [["systemd", "a\nb"], /systemd has no way to write the "\\n"/],
+  [["apache", "--listen", "/run/a|b.sock"], /Apache has no way to write the "\|"/],
 ]) {
   test.serial(`config ${JSON.stringify(args)} is refused`, async (t) => {
     const { code, stdout, stderr } = await jsfpm(["config", ...args], { cwd: folderWith(t) });

@@ -68,15 +68,27 @@ testEachFront("a stop lets running pages finish, and does not wait for idle conn
   t.is(await stopped, 0);
 });
 
-testEachFront("a switched symlink serves the new release at once", async (t, front) => {
-  const release = (name) => ({ [`${name}/page.js`]: `load("_lib.js");`, [`${name}/_lib.js`]: `printf("${name}");` });
-  const folder = folderWith(t, { ...release("one"), ...release("two") });
-  chmodSync(folder, 0o755);
-  const root = join(folder, "current");
-  symlinkSync("one", root);
-  const site = await serveBehind(t, front, {}, { root });
-  t.is(await site.text("/page.js"), "one");
-  symlinkSync("two", join(folder, "next"));
-  renameSync(join(folder, "next"), root);
-  t.is(await site.text("/page.js"), "two");
-});
+testEachFront(
+  "a switched symlink serves the new release at once, and a running page keeps its own",
+  async (t, front) => {
+    const release = (name) => ({
+      [`${name}/page.js`]: `load("_lib.js");`,
+      [`${name}/wait.js`]: `${PAGES["wait.js"]} load("_lib.js");`,
+      [`${name}/_lib.js`]: `printf("${name}");`,
+    });
+    const folder = folderWith(t, { ...release("one"), ...release("two") });
+    chmodSync(folder, 0o755);
+    const root = join(folder, "current");
+    symlinkSync("one", root);
+    const site = await serveBehind(t, front, {}, { root, workers: 2 });
+    const gate = join(folder, "gate");
+    const running = await site.stream(`/wait.js?gate=${gate}`);
+    t.is(await running.line(), "started");
+    t.is(await site.text("/page.js"), "one");
+    symlinkSync("two", join(folder, "next"));
+    renameSync(join(folder, "next"), root);
+    t.is(await site.text("/page.js"), "two");
+    writeFileSync(gate, "");
+    t.deepEqual([await running.line(), await running.line()], ["finished", "one"]);
+  },
+);

@@ -3,7 +3,6 @@ import { randomBytes } from "node:crypto";
 import { chmodSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { buffer } from "node:stream/consumers";
-import { eventually } from "../support/command.js";
 import { throughEveryFront } from "../support/fronts.js";
 import { folderWith } from "../support/site.js";
 import { WAIT_AT_GATE } from "./pages.js";
@@ -66,16 +65,18 @@ each("so does a flush after more output than one block", async (t, site, front) 
   }
 });
 
-each("an error after output breaks the response off", async (t, site, front) => {
-  const { query, open } = gate(t);
-  const { incoming } = await site.stream(`/broken.js?${query}`);
-  open();
-  const outcome = await buffer(incoming).catch((error) => error);
-  // Caddy 2.6 knows that the response is broken, and still ends it as a whole one.
-  if (front === "caddy") await eventually(() => site.server.log().includes("aborting with incomplete response"));
-  else t.is(outcome.code, "ECONNRESET");
-  t.is(await site.text("/empty.js"), "ab");
-});
+each(
+  "an error after output breaks the response off",
+  async (t, site) => {
+    const { query, open } = gate(t);
+    const { incoming } = await site.stream(`/broken.js?${query}`);
+    open();
+    await t.throwsAsync(buffer(incoming), { code: "ECONNRESET" });
+    t.is(await site.text("/empty.js"), "ab");
+  },
+  // Caddy 2.6 and mod_fcgid end every response as a whole one, which the manual warns of.
+  { only: ["gateway", "nginx", "nginx without keep_conn", "apache", "lighttpd"] },
+);
 
 each("an error is a 500 that tells the visitor nothing, and the log where", async (t, site) => {
   const response = await site.request("/throws.js");
