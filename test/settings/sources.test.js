@@ -104,7 +104,7 @@ const MISTAKES = [
 ];
 
 for (const [content, message] of MISTAKES) {
-  test(`the mistake in ${JSON.stringify(content)} is named`, (t) => {
+  test(`the mistake in ${JSON.stringify(String(content))} is named`, (t) => {
     t.throws(() => loadFile(t, content), { name: "UserError", message });
   });
 }

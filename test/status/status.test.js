@@ -1,3 +1,4 @@
+import { readFileSync } from "node:fs";
 import test from "ava";
 import { renderMetrics } from "../../dist/src/status/metrics.js";
 import { statusReport } from "../../dist/src/status/report.js";
@@ -41,6 +42,12 @@ test("metrics are well formed, and the histogram is cumulative", (t) => {
   const samples = lines.filter((line) => line.startsWith("jsfpm_request_duration_seconds_"));
   t.is(samples.map((line) => line.split(" ")[1]).join(" "), "3 3 5 5 5 5 5 5 6 1.5 6");
   t.is(samples[8], 'jsfpm_request_duration_seconds_bucket{le="+Inf"} 6');
+});
+
+test("the manual lists the metrics that there are", (t) => {
+  const namesIn = (text, pattern) => [...new Set(text.match(pattern))].sort();
+  const manual = readFileSync(new URL("../../docs/operations.md", import.meta.url), "utf8");
+  t.deepEqual(namesIn(manual, /jsfpm_\w+/g), namesIn(renderMetrics(SNAPSHOT), /(?<=TYPE )\w+/g));
 });
 
 test("everything answers while the only worker is busy, and a visitor's path stays text", async (t) => {
