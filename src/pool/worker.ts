@@ -150,13 +150,13 @@ export class Worker {
     const seconds = (end - start) / 1000;
     const isSlow = settings.slow > 0 && seconds >= settings.slow;
     slot.count(outcome.status, seconds, isSlow, outcome.hasTimedOut);
-    if (isSlow || settings.accessLog || settings.dev) {
+    if (isSlow || settings.accessLog) {
       const { status, bytes, page } = outcome;
       const ms = Math.round(seconds * 1e5) / 100;
       const client = outcome.variables.get("REMOTE_ADDR");
       const fields = { method, path: bytesToText(Buffer.from(path, "latin1")), status, bytes, ms, client };
       if (isSlow) log("warn", "slow request", { ...fields, page });
-      if (settings.accessLog || settings.dev) log("info", "request", fields);
+      if (settings.accessLog) log("info", "request", fields);
     }
     if (slot.requests === settings.maxRequests) this.#recycle(`it has served ${slot.requests} requests (max-requests)`);
     return end;
