@@ -27,7 +27,10 @@ function run(program, args, cwd) {
 
 const SOURCES = {
   tarball: () =>
-    join(folder, run("npm", ["pack", "--loglevel=warn", "--pack-destination", folder], fileURLToPath(project)).split("\n").at(-1)),
+    join(
+      folder,
+      run("npm", ["pack", "--loglevel=warn", "--pack-destination", folder], fileURLToPath(project)).split("\n").at(-1),
+    ),
   git: () => `git+${project.href.replace(/\/$/, "")}`,
 };
 
