@@ -9,7 +9,7 @@ export interface Outline {
   file: string;
   /** The global declarations: `var`, `function`, and then `let`, `const` and `class`. */
   variables: string[];
-  functions: string[];
+  functions: [name: string, maker: number][];
   lexicals: string[];
   /** The first is entered as the script starts, and each of the others by a guard in its code. */
   stretches: Stretch[];

@@ -52,6 +52,10 @@ function showOnly(visible: Name[]): void {
 export function expose(): void {
   if (scope.isExposed) return;
   for (let index = 0; index < permanentNames.length; index++) permanentNames[index].group?.activate();
+  for (let at = 0; at < scope.scripts.length; at++) {
+    const { functions } = scope.scripts[at];
+    for (let index = 0; index < functions.length; index++) functions[index].meet();
+  }
   showOnly(visibleNames());
   scope.isExposed = risks.isReached = risks.hasSymbols = risks.hasUnseenDeletes = true;
 }

@@ -15,7 +15,18 @@ export type Form = "missing" | "data" | "accessor";
 /** Reads, or with a third argument assigns, a script's top-level `let`, `const` or `class`. */
 export type LexicalAccess = (index: number, assigns?: boolean, value?: unknown) => unknown;
 
+/** A script that has started. A library declares far more functions than a page uses, so each is made on demand. */
+export interface Declarer {
+  readonly isOpen: boolean;
+  readonly functions: readonly Name[];
+  /** Declares and assigns the function at that index. */
+  make(index: number): void;
+  close(clearsVariables: boolean): void;
+}
+
 export const scope = {
+  /** The scripts that this request has started. */
+  scripts: [] as Declarer[],
   /** The names that this request has met, in order. */
   met: [] as Name[],
   metCount: 0,
@@ -34,6 +45,9 @@ export class Name {
   /** The lasting objects that it leads to. */
   group: Group | null = null;
   lastingValue: unknown = undefined;
+  /** The script that owes it a function, if that has started in this request. */
+  debtor: Declarer | null = null;
+  debtIndex = 0;
   #accessor: PropertyDescriptor | null = null;
 
   // The rest is of this request.
@@ -43,6 +57,8 @@ export class Name {
   /** Whether a script that does not declare it has used it. */
   isShared = false;
   isAssigned = false;
+  /** Whether a script declared it with `var`, and so will clear it. */
+  isVariable = false;
   /** The file whose declaration made it. */
   declarer: string | null = null;
   lexical: LexicalAccess | null = null;
@@ -51,15 +67,19 @@ export class Name {
 
   constructor(readonly key: string) {}
 
+  /** Due before anything else is done with it. */
   meet(): void {
-    if (this.isMet) return;
-    scope.met[scope.metCount] = this;
-    scope.metCount++;
-    this.isMet = true;
+    if (!this.isMet) {
+      scope.met[scope.metCount] = this;
+      scope.metCount++;
+      this.isMet = true;
+    }
+    if (this.debtor?.isOpen) this.debtor.make(this.debtIndex);
+    this.debtor = null;
   }
 
   forget(): void {
-    this.isMet = this.isSettled = this.isShared = this.isAssigned = false;
+    this.isMet = this.isSettled = this.isShared = this.isAssigned = this.isVariable = false;
     this.declarer = this.lexical = null;
     this.provided = undefined;
   }

@@ -54,16 +54,15 @@ export function beforeAssigning(name: Name): void {
 
 /** A file that is loaded twice may declare its names again. */
 export function checkDeclaration(name: Name, file: string, isLexical: boolean): void {
+  name.meet();
   if (name.declarer === null || name.declarer === file || !(isLexical || name.lexical)) return;
   throw new SyntaxError(`Identifier '${name.key}' has already been declared, in ${name.declarer}`);
 }
 
 /** Leaves a property for the script to assign, which holds ABSENT unless the request has given it a value. */
-export function declareVariable(name: Name, file: string): void {
-  name.meet();
+export function declareProperty(name: Name, file: string): void {
   name.lexical = null;
   if (name.original) {
-    usePermanent(name);
     name.isAssigned = true;
     if (name.form === "accessor") name.makeData(name.original.value);
   } else if (name.form === "accessor") name.makeData(ABSENT);
@@ -73,10 +72,17 @@ export function declareVariable(name: Name, file: string): void {
   name.declarer = file;
 }
 
+/** Its script reads it without a guard, and may find the value that it had before. */
+export function declareVariable(name: Name, file: string): void {
+  if (name.original) usePermanent(name);
+  declareProperty(name, file);
+  name.isVariable = true;
+}
+
 /** It stays a local variable of its script, and gets a property only if other code uses it. */
 export function declareLexical(name: Name, file: string, access: LexicalAccess, index: number): void {
-  name.meet();
   name.declarer = file;
+  name.isVariable = false;
   name.lexical = access;
   name.lexicalIndex = index;
   if (name.isShared || scope.hasDynamicCode) name.makeAccessor();
@@ -87,22 +93,23 @@ function clearName(name: Name): void {
   if (original) {
     if (name.isAssigned || name.form !== "missing") defineProperty(global, key, original);
     name.form = "missing";
-  } else if (name.form !== "accessor" && (name.lexical !== null || name.declarer === null)) {
+  } else if (name.form !== "accessor" && !name.isVariable) {
     if (name.form === "missing" && !(name.isAssigned && hasOwn(global, key))) return;
     global[key] = ABSENT;
     name.form = "data";
   }
 }
 
-/** Clears all but the variables that scripts declared, for which each script has a faster way. */
+/** `false` if the global object cannot be put back. */
 export function clearScope(): boolean {
-  const isClear = !scope.isExposed || clearExposedScope();
+  if (scope.isExposed && !clearExposedScope()) return false;
   for (let index = 0; index < scope.metCount; index++) {
     const name = scope.met[index];
     if (!scope.isExposed) clearName(name);
     name.forget();
   }
-  scope.metCount = 0;
+  for (let index = 0; index < scope.scripts.length; index++) scope.scripts[index].close(!scope.isExposed);
+  scope.metCount = scope.scripts.length = 0;
   scope.isExposed = scope.hasDynamicCode = scope.hasTemplates = false;
-  return isClear;
+  return true;
 }

@@ -3,10 +3,19 @@ import type { Outline } from "../calls/page.js";
 import { noteThrown } from "../uncaught.js";
 import { risks, suspect } from "./built-ins.js";
 import { expose } from "./exposure.js";
-import { ABSENT, global, type LexicalAccess, type Name, nameFor, names } from "./name.js";
-import { beforeAssigning, beforeReading, checkDeclaration, declareLexical, declareVariable } from "./scope.js";
+import { ABSENT, type Declarer, global, type LexicalAccess, type Name, nameFor, names, scope } from "./name.js";
+import {
+  beforeAssigning,
+  beforeReading,
+  checkDeclaration,
+  declareLexical,
+  declareProperty,
+  declareVariable,
+} from "./scope.js";
 
-const opened: ScriptHooks[] = [];
+type Maker = (index: number) => void;
+
+const NO_MAKERS: Maker[] = [];
 
 function namesFor(keys: string[]): Name[] {
   const list: Name[] = [];
@@ -21,7 +30,9 @@ function forEachName(list: Name[], statement: (key: string) => string): (absent:
   return code === "" ? () => {} : (new Function("$jsfpm$", code) as (absent: symbol) => void);
 }
 
-export class ScriptHooks {
+export class ScriptHooks implements Declarer {
+  isOpen = false;
+  readonly functions: Name[] = [];
   /** By stretch: whether this request has entered it. */
   readonly seen: Uint8Array;
   readonly global = global;
@@ -29,41 +40,57 @@ export class ScriptHooks {
   readonly suspect = suspect;
   readonly thrown = noteThrown;
   readonly #outline: Outline;
-  readonly #declared: Name[];
+  readonly #variables: Name[];
   readonly #lexicals: Name[];
   readonly #stretches: ([reads: Name[], writes: Name[]] | null)[] = [];
   readonly #entered: number[] = [];
   readonly #initializeVariables: (absent: symbol) => void;
-  readonly #clearDeclared: (absent: symbol) => void;
-  #isOpen = false;
+  readonly #clearVariables: (absent: symbol) => void;
+  #makers = NO_MAKERS;
 
   constructor(outline: Outline) {
     this.#outline = outline;
     this.seen = new Uint8Array(outline.stretches.length);
     for (let index = 0; index < outline.stretches.length; index++) this.#stretches[index] = null;
     this.#lexicals = namesFor(outline.lexicals);
-    const declared = namesFor(outline.variables);
-    this.#initializeVariables = forEachName(declared, (key) => `if (${key} === $jsfpm$) ${key} = void 0;`);
+    this.#variables = namesFor(outline.variables);
+    this.#initializeVariables = forEachName(this.#variables, (key) => `if (${key} === $jsfpm$) ${key} = void 0;`);
+    this.#clearVariables = forEachName(this.#variables, (key) => `${key} = $jsfpm$;`);
     for (let index = 0; index < outline.functions.length; index++)
-      declared[declared.length] = nameFor(outline.functions[index]);
-    this.#declared = declared;
-    this.#clearDeclared = forEachName(declared, (key) => `${key} = $jsfpm$;`);
+      this.functions[index] = nameFor(outline.functions[index][0]);
   }
 
   /** The first thing that a script does. */
-  open(access: LexicalAccess): void {
+  open(makers: Maker[], access: LexicalAccess): void {
     const { file, reachesBuiltIns } = this.#outline;
-    const declared = this.#declared;
+    const { functions } = this;
+    const variables = this.#variables;
     const lexicals = this.#lexicals;
-    for (let index = 0; index < declared.length; index++) checkDeclaration(declared[index], file, false);
+    for (let index = 0; index < variables.length; index++) checkDeclaration(variables[index], file, false);
     for (let index = 0; index < lexicals.length; index++) checkDeclaration(lexicals[index], file, true);
-    if (!this.#isOpen) opened[opened.length] = this;
-    this.#isOpen = true;
+    for (let index = 0; index < functions.length; index++) {
+      if (functions[index].isMet) checkDeclaration(functions[index], file, false);
+    }
+    if (!this.isOpen) scope.scripts[scope.scripts.length] = this;
+    this.isOpen = true;
+    this.#makers = makers;
     risks.isReached ||= reachesBuiltIns;
-    this.enter(0);
-    for (let index = 0; index < declared.length; index++) declareVariable(declared[index], file);
+    for (let index = 0; index < functions.length; index++) {
+      const name = functions[index];
+      name.debtor = this;
+      name.debtIndex = index;
+      if (name.isMet || scope.isExposed || name.original !== null) name.meet();
+    }
+    for (let index = 0; index < variables.length; index++) declareVariable(variables[index], file);
     for (let index = 0; index < lexicals.length; index++) declareLexical(lexicals[index], file, access, index);
     this.#initializeVariables(ABSENT);
+    this.enter(0);
+  }
+
+  make(index: number): void {
+    declareProperty(this.functions[index], this.#outline.file);
+    const maker = this.#makers[this.#outline.functions[index][1]];
+    maker(index);
   }
 
   enter(stretch: number): void {
@@ -82,15 +109,12 @@ export class ScriptHooks {
     return !!names[key]?.declarer;
   }
 
-  static closeAll(clearsDeclared: boolean): void {
-    for (let at = 0; at < opened.length; at++) {
-      const script = opened[at];
-      const entered = script.#entered;
-      for (let index = 0; index < entered.length; index++) script.seen[entered[index]] = 0;
-      entered.length = 0;
-      script.#isOpen = false;
-      if (clearsDeclared) script.#clearDeclared(ABSENT);
-    }
-    opened.length = 0;
+  close(clearsVariables: boolean): void {
+    const entered = this.#entered;
+    for (let index = 0; index < entered.length; index++) this.seen[entered[index]] = 0;
+    entered.length = 0;
+    this.isOpen = false;
+    this.#makers = NO_MAKERS;
+    if (clearsVariables) this.#clearVariables(ABSENT);
   }
 }

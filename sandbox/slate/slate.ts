@@ -3,10 +3,9 @@ import type { Globals } from "../api.js";
 import { apply, defineProperty, descriptorOf, hasOwn } from "../primordials.js";
 import { Group, putBuiltInsBack } from "./built-ins.js";
 import { installHooks } from "./hooks.js";
-import { global, type Name, nameFor, offeredNames, permanentNames, scope } from "./name.js";
+import { global, type Name, nameFor, offeredNames, permanentNames } from "./name.js";
 import { coreRoots, HIDDEN_ROOTS } from "./roots.js";
 import { clearScope } from "./scope.js";
-import { ScriptHooks } from "./script-hooks.js";
 
 const STACK_FRAMES = 30;
 const EMPTY_PATTERN = /(?:)/;
@@ -44,11 +43,7 @@ export function prepareSlate(globals: Globals, isReused: boolean): void {
 
 /** `false` if the context cannot be used again. With `opens`, a request follows at once. */
 export function wipeSlate(opens: boolean): boolean {
-  if (isUsed) {
-    const { isExposed } = scope;
-    if (!putBuiltInsBack() || !clearScope()) return false;
-    ScriptHooks.closeAll(!isExposed);
-  }
+  if (isUsed && !(putBuiltInsBack() && clearScope())) return false;
   isUsed = opens;
   if (!opens) return true;
   core?.activate();

@@ -22,6 +22,9 @@ const AFTER_END_MS = 100;
 /** Compiled code lives in the isolate's heap, where it takes several times its length. */
 const CODE_SHARE_OF_MEMORY = 1 / 16;
 
+/** A relative path with nothing to resolve. */
+const PLAIN_PATH = /^[^./][^/]*(?:\/[^./][^/]*)*$/;
+
 type Call = (request: RequestScope, ...values: unknown[]) => unknown;
 
 export class Engine {
@@ -199,7 +202,11 @@ export class Engine {
       endPage: () => this.#endFromInside(null),
       failPage: (_request, message, stack) => this.#endFromInside(this.#uncaught(message, stack)),
       scriptId: ({ cwd }, path, kind, parameters) =>
-        this.#machine.scripts.fromFile(resolve(cwd, path), kind, parameters).id,
+        this.#machine.scripts.fromFile(
+          cwd !== "/" && PLAIN_PATH.test(path) ? `${cwd}/${path}` : resolve(cwd, path),
+          kind,
+          parameters,
+        ).id,
       scriptCode: (_request, id) => this.#machine.evaluate(this.#machine.scripts.withId(id).script) as CompiledScript,
       collectGarbage: () => this.#machine.collectGarbage(),
     };

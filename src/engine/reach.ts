@@ -61,7 +61,7 @@ export class Reach {
     switch (node.type) {
       case "Identifier":
         if (!isFree || PRIMITIVE_GLOBALS.has(node.name)) return false;
-        if (!this.lastingNames.has(node.name)) return this.builtInKeys.has(node.name);
+        if (!this.lastingNames.has(node.name)) return node.name in Object.prototype;
         return !isCalled(node, parent) && !isOnlyTested(parent) && !this.#harmlessReceivers.has(node);
       case "MemberExpression":
         return this.#memberReaches(node, parent);

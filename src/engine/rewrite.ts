@@ -45,7 +45,7 @@ class Rewrite {
   readonly #reach: Reach;
   readonly #survey: Survey;
   readonly #guarded: Stretch[];
-  #installers = 0;
+  readonly #functions: Outline["functions"] = [];
 
   constructor(
     code: string,
@@ -64,7 +64,7 @@ class Rewrite {
     const survey = this.#survey;
     const { parameters } = this.shape;
     for (const stretch of survey.stretches) this.#guard(stretch);
-    const installation = this.#hoistFunctions();
+    const makers = this.#wrapFunctions();
     for (const [declaration, parent] of survey.variables) this.#assignInstead(declaration, parent);
     const last = this.program.body.at(-1);
     if (this.shape.givesValue && last?.type === "ExpressionStatement")
@@ -75,7 +75,7 @@ class Rewrite {
 
     const outline = this.#outline();
     const head = parameters ? `function (${parameters.join(", ")})` : `${survey.isAsync ? "async " : ""}() =>`;
-    const opening = `${HOOKS}.open(${this.#lexicalAccess()});${this.#thisCheck(survey.first)}${installation}`;
+    const opening = `${HOOKS}.open([${makers}], ${this.#lexicalAccess()});${this.#thisCheck(survey.first)}`;
     const prologue = `[(${HOOKS}) => ${head} {${survey.isStrict ? '"use strict";' : ""}${opening}`;
     return [`${prologue}\n${this.#text.toString()}\n}, ${JSON.stringify(outline)}]`, outline];
   }
@@ -114,31 +114,28 @@ class Rewrite {
   }
 
   /**
-   * Each becomes an assignment to its global. To keep it hoisted and on its line, a run of them is wrapped in a
-   * function that the start of their block calls. Gives the calls for the top level.
+   * A function declaration becomes an assignment to its global. To keep it hoisted and on its line, each run of them is
+   * wrapped in a maker, which assigns the one that it is asked for. Gives the makers of the top level.
    */
-  #hoistFunctions(): string {
-    let calls = "";
-    const { functions } = this.#survey;
-    const following = new Map<AnyNode, AnyNode | undefined>();
-    for (const parent of new Set(functions.map(([, parent]) => parent))) {
-      if (parent.type !== "Program" && parent.type !== "BlockStatement") continue;
-      for (const [index, statement] of parent.body.entries()) following.set(statement, parent.body[index + 1]);
+  #wrapFunctions(): string[] {
+    const makers: string[] = [];
+    for (const [index, [declaration, parent]] of this.#survey.blockFunctions.entries()) {
+      const maker = `${HOOKS}b${index}`;
+      const isHoisted = parent.type === "BlockStatement";
+      if (isHoisted) this.#text.appendLeft(parent.start + 1, `${maker}();`);
+      this.#assignFunction(declaration, isHoisted ? `function ${maker}() {` : "{", "}");
     }
-    let isInRun = false;
-    for (const [index, [declaration, parent]] of functions.entries()) {
-      let opening = "{";
-      if (following.has(declaration) && !isInRun) {
-        const installer = `${HOOKS}${this.#installers++}`;
-        opening = `function ${installer}() {`;
-        if (parent.type === "Program") calls += `${installer}();`;
-        else this.#text.appendLeft(parent.start + 1, `${installer}();`);
-      }
-      const continues = index + 1 < functions.length && following.get(declaration) === functions[index + 1][0];
-      this.#assignFunction(declaration, isInRun ? "" : opening, continues ? "" : "}");
-      isInRun = continues;
+    const { body } = this.program;
+    for (const [at, statement] of body.entries()) {
+      if (statement.type !== "FunctionDeclaration" || this.shape.parameters) continue;
+      const isFirst = body[at - 1]?.type !== statement.type;
+      if (isFirst) makers.push(`${HOOKS}${makers.length}`);
+      const head = isFirst ? `function ${makers.at(-1)}(${HOOKS}i) { switch (${HOOKS}i) {` : "";
+      const tail = body[at + 1]?.type === statement.type ? "" : "} }";
+      const index = this.#functions.push([statement.id.name, makers.length - 1]) - 1;
+      this.#assignFunction(statement, `${head} case ${index}: `, `return; ${tail}`);
     }
-    return calls;
+    return makers;
   }
 
   /** Without its name, so that it calls itself through the global, which another file may replace. */
@@ -165,9 +162,8 @@ class Rewrite {
   }
 
   #outline(): Outline {
-    const { functions, variables, lexicals, typeTested, isAsync } = this.#survey;
-    const hoisted = new Set(functions.filter(([, parent]) => parent.type === "Program").map(([{ id }]) => id.name));
-    const declared = [...variables, ...functions].flatMap(([declaration]) => namesBoundBy(declaration));
+    const { blockFunctions, variables, lexicals, typeTested, isAsync } = this.#survey;
+    const declared = [...variables, ...blockFunctions].flatMap(([declaration]) => namesBoundBy(declaration));
     // A page that tests for a name of the newer API and assigns it means its own variable.
     const claimed = this.#guarded
       .flatMap(({ writes }) => [...writes])
@@ -175,8 +171,8 @@ class Rewrite {
     const names = new Set([...declared, ...(this.shape.parameters ? [] : claimed)]);
     return {
       file: this.shape.file,
-      variables: [...names].filter((name) => !hoisted.has(name)),
-      functions: [...hoisted],
+      variables: [...names],
+      functions: this.#functions,
       lexicals,
       stretches: this.#guarded.map(({ reads, writes }) => [[...reads], [...writes]]),
       isAsync,

@@ -63,13 +63,16 @@ export class Survey {
   isAsync = false;
   readonly lexicals: string[];
   readonly variables: [declaration: VariableDeclaration, parent: AnyNode][] = [];
-  readonly functions: [declaration: FunctionDeclaration, parent: AnyNode][] = [];
+  /** Functions in blocks that are globals too. */
+  readonly blockFunctions: [declaration: FunctionDeclaration, parent: AnyNode][] = [];
   readonly deletions: UnaryExpression[] = [];
   readonly thrownValues: AnyNode[] = [];
   /** Calls of `eval` whose declarations belong in the global scope. */
   readonly globalEvals: CallExpression[] = [];
   readonly typeTested = new Set<string>();
   readonly #top: Scope;
+  /** They are made when a guard asks for them, so their names count as free. */
+  readonly #globalFunctions: Set<AnyNode>;
   #loads = 0;
 
   /** With `parameters`, the program is the body of a function. `observe` sees every node. */
@@ -83,6 +86,7 @@ export class Survey {
     this.isStrict = hasUseStrict(program.body);
     this.lexicals = isGlobal ? program.body.filter(isLexical).flatMap(namesBoundBy) : [];
     this.#top = scopeOf(program);
+    this.#globalFunctions = new Set(program.body.filter(({ type }) => isGlobal && type === "FunctionDeclaration"));
     this.#visitList(program.body, program, {
       scope: this.#top,
       stretch: this.first,
@@ -104,7 +108,8 @@ export class Survey {
 
   #isFree(name: string, { scope }: Place): boolean {
     if (name === "arguments" && (scope.isInFunction || this.parameters)) return false;
-    return scope.declarationOf(name) === undefined && !this.parameters?.includes(name);
+    const declaration = scope.declarationOf(name);
+    return declaration ? this.#globalFunctions.has(declaration) : !this.parameters?.includes(name);
   }
 
   #use(node: Identifier, place: Place, reads: boolean, writes: boolean): void {
@@ -207,8 +212,7 @@ export class Survey {
 
   /** In sloppy code a function in a block is a global too, unless a `let` has its name (ECMA-262, B.3.2). */
   #isGlobalFunction(node: FunctionDeclaration, parent: AnyNode, place: Place): boolean {
-    if (!place.isGlobal || parent.type === "Program") return place.isGlobal;
-    if (place.isStrict || node.async || node.generator) return false;
+    if (!place.isGlobal || parent.type === "Program" || place.isStrict || node.async || node.generator) return false;
     const outerDeclaration = (place.scope.outer ?? this.#top).declarationOf(node.id.name);
     return (
       outerDeclaration === undefined ||
@@ -228,7 +232,7 @@ export class Survey {
         if (node.name === "load" || node.name === "include") this.#loads++;
         return;
       case "FunctionDeclaration":
-        if (node.id && this.#isGlobalFunction(node, parent, outer)) this.functions.push([node, parent]);
+        if (node.id && this.#isGlobalFunction(node, parent, outer)) this.blockFunctions.push([node, parent]);
         return void this.#visitFunction(node, place);
       case "FunctionExpression":
       case "ArrowFunctionExpression":

@@ -75,6 +75,14 @@ const PAGES = {
     "function greet() { return 'old'; } function f() { return greet(); } load('_override.js'); printf(f())",
     "new",
   ],
+  "a page may declare eval and globalThis": [
+    "var globalThis = globalThis; function eval() { return 1; } printf(eval(), typeof globalThis.Cgi)",
+    "1object",
+  ],
+  "a function that nothing has called yet is there for code without guards": [
+    "load('_override.js'); printf(this['gre' + 'et'](), Function('return greet()')())",
+    "newnew",
+  ],
   "eval declares globals": ["let a = 1; eval('var loads = a + 4'); load('_lib.js'); printf(loads)", "6"],
   "eval sees the variables around it": [
     "{ let a = 1; printf(eval('a')); } (function (b) { printf(eval('b')); })(2)",
