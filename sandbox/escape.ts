@@ -1,7 +1,7 @@
 import { charCodeAt, indexOf, slice } from "./primordials.js";
 
 const ENTITIES = { "&": "&amp;", "<": "&lt;", ">": "&gt;", '"': "&quot;", "'": "&#39;" };
-export const LAST_SPECIAL_CODE = 0x3e;
+const LAST_SPECIAL_CODE = 0x3e;
 export const ENTITY_BY_CODE = new Array<string>(LAST_SPECIAL_CODE + 1).fill("");
 for (const [character, entity] of Object.entries(ENTITIES)) ENTITY_BY_CODE[character.charCodeAt(0)] = entity;
 /** Measured: past this length, five native searches beat one loop in JavaScript. */

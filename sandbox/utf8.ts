@@ -1,8 +1,9 @@
-import { ENTITY_BY_CODE, LAST_SPECIAL_CODE } from "./escape.js";
+import { ENTITY_BY_CODE } from "./escape.js";
 import { charCodeAt } from "./primordials.js";
 
 export const LONGEST_ENTITY = 6;
-const ENTITY_LENGTHS = Uint8Array.from(ENTITY_BY_CODE, (entity) => entity.length);
+/** By ASCII code; 0 for a character that stands for itself. */
+const ENTITY_LENGTHS = Uint8Array.from({ length: 0x80 }, (_, code) => ENTITY_BY_CODE[code]?.length ?? 0);
 const ENTITY_BYTES = Uint8Array.from(
   ENTITY_BY_CODE.map((entity) => entity.padEnd(LONGEST_ENTITY)).join(""),
   (character) => character.charCodeAt(0),
@@ -15,13 +16,16 @@ const ENTITY_BYTES = Uint8Array.from(
  */
 export function encodeInto(text: string, bytes: Uint8Array, at: number, escapes = false): number {
   const length = text.length;
+  const entityMask = escapes ? 0xff : 0;
   for (let index = 0; index < length; index++) {
     let point = charCodeAt(text, index);
     if (point < 0x80) {
-      if (escapes && point <= LAST_SPECIAL_CODE && ENTITY_LENGTHS[point] !== 0) {
-        const start = point * LONGEST_ENTITY;
-        for (let next = 0; next < ENTITY_LENGTHS[point]; next++) bytes[at++] = ENTITY_BYTES[start + next];
-      } else bytes[at++] = point;
+      // Looked up for every character: a comparison to spare letters the look-up is mispredicted at each space.
+      const entityLength = ENTITY_LENGTHS[point] & entityMask;
+      if (entityLength === 0) bytes[at] = point;
+      else
+        for (let next = 0; next < entityLength; next++) bytes[at + next] = ENTITY_BYTES[point * LONGEST_ENTITY + next];
+      at = (at + (entityLength || 1)) | 0;
       continue;
     }
     if (point < 0x800) {

@@ -47,7 +47,7 @@ function readOptions() {
     )
     .option("--rounds <n>", "rounds to take the median of", wholeNumber, 3)
     .option("--seconds <n>", "the length of each run", wholeNumber, 3)
-    .option("--warm-up <n>", "seconds of load before the first round", wholeNumber, 1)
+    .option("--warm-up <n>", "seconds of load before the first round", wholeNumber, 3)
     .option(
       "--children <list>",
       "the sizes of PHP's pools",

@@ -19,6 +19,8 @@ export type Program = { file: string; stamp?: Stamp } | { name: string; text: st
 
 /** A page that catches its own end gets this long to run out. */
 const AFTER_END_MS = 100;
+/** No page fills its memory in less time. */
+const LARGE_ALLOCATION_MS = 2;
 /** Compiled code lives in the isolate's heap, where it takes several times its length. */
 const CODE_SHARE_OF_MEMORY = 1 / 16;
 
@@ -56,6 +58,7 @@ export class Engine {
 
   /** Gives the reason if the page did not end well. */
   run(request: RequestScope, program: Program): Failure | null {
+    const start = performance.now();
     this.#request = request;
     this.#failure = this.#sourceError = null;
     this.memory.control[Control.state] = State.running;
@@ -69,7 +72,8 @@ export class Engine {
       if (!this.#machine.isDisposed) this.#end(this.#failureFor(error));
     }
     const hasFired = this.#machine.watchdog.stop();
-    if (hasFired || this.#machine.isDisposed) {
+    const isLong = performance.now() - start > LARGE_ALLOCATION_MS;
+    if (hasFired || this.#machine.isDisposed || (isLong && this.#machine.isOverLimit)) {
       this.#end(hasFired ? hostFailure(request.deadline.timeoutError()) : this.#memoryFailure());
       this.#replaceMachine();
     }

@@ -6,4 +6,6 @@ export const ENGINE_FLAGS = [
   "--max-semi-space-size=1",
   // With every core busy, a collection that waits for other threads takes milliseconds.
   "--no-parallel-scavenge",
+  // Four compiler threads in each worker would crowd out the requests, and each takes a malloc arena.
+  "--v8-pool-size=1",
 ];

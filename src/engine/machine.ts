@@ -44,6 +44,12 @@ export class Machine {
     return this.#isolate.isDisposed;
   }
 
+  /** isolated-vm looks only when it collects garbage, which a page that makes one huge array may never cause. */
+  get isOverLimit(): boolean {
+    const { used_heap_size: used } = this.#isolate.getHeapStatisticsSync();
+    return used > this.settings.memoryLimit + 2 * SEMI_SPACE_MB * 2 ** 20;
+  }
+
   /** The arguments must be primitives. */
   call<Name extends "begin" | "resume" | "isAwaiting" | "wipe">(
     name: Name,

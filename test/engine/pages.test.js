@@ -190,3 +190,18 @@ test("more code than the memory limit could hold is served in turn", async (t) =
     t.is(await pool.text(pageWith(pool, `var text = "${"x".repeat(600_000)}"; printf(${index})`)), String(index));
   }
 });
+
+test("memory-limit holds for one huge array as for many small ones, and garbage does not count", async (t) => {
+  const pool = await serve(t, {}, { "memory-limit": "32MB" });
+  for (const code of [
+    "Array(3e7).fill(0)",
+    "for (var all = []; ; ) all.push([all.length])",
+    "'x'.repeat(1e8).indexOf('y')",
+  ]) {
+    const page = pageWith(pool, code);
+    t.is((await pool.request(page)).status, 500, code);
+    t.regex((await pool.logged(`${page}"`)).msg, /memory-limit is 32 MB/);
+  }
+  const churn = pageWith(pool, "for (var i = 0; i < 60; i++) var last = Array(1e6).fill(i); printf(last[0])");
+  for (let round = 0; round < 5; round++) t.is(await pool.text(churn), "59");
+});

@@ -83,13 +83,14 @@ const CHANGES = [
   (target) => `Function("o", "delete o.name")(${target})`,
   (target) => `Object.freeze(${target})`,
   (target, n) => `${target}.__proto__ = { extra: ${n} }`,
+  (target) => `new (class extends (function (o) { return o; }) { max = this.max; name = this.name; })(${target})`,
   (target) => `Error.captureStackTrace(${target})`,
   (target, n) => `new (class extends (function (o) { return o; }) { extra = ${n}; })(${target})`,
 ];
 
 const describe = (target) =>
   show(
-    `(o => [Reflect.ownKeys(o).map(String), o.extra, typeof o.max, typeof o.open, o.name, Object.isFrozen(o)].join())(${target})`,
+    `(o => [Reflect.ownKeys(o).map(String), Object.keys(o).length, o.extra, typeof o.max, typeof o.open, o.name, Object.isFrozen(o)].join())(${target})`,
   );
 
 function statementOf(forms, names) {
