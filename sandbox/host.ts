@@ -1,15 +1,14 @@
 import type { Fault } from "./calls/page.js";
 import type { HostCalls } from "./host-calls.js";
+import { control } from "./memory.js";
 import { apply } from "./primordials.js";
 import { Control, State } from "./shared-memory.js";
 
 export type Dispatch = (index: number, ...values: unknown[]) => unknown;
 
 export const host = {} as HostCalls;
-let control: Int32Array;
 
-export function connectHost(names: string[], dispatch: Dispatch, sharedControl: Int32Array): void {
-  control = sharedControl;
+export function connectHost(names: string[], dispatch: Dispatch): void {
   const calls = names.map((name, index) => {
     const bound = dispatch.bind(undefined, index);
     const call = (...values: unknown[]): unknown => {

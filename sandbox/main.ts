@@ -5,11 +5,10 @@ import { dispatchEvent } from "./events.js";
 import { GLOBALS } from "./globals.js";
 import { connectHost, type Dispatch } from "./host.js";
 import { inspect } from "./inspect.js";
-import { connectOutput, print } from "./output.js";
+import { print } from "./output.js";
 import { apply } from "./primordials.js";
 import { request } from "./request.js";
 import { runPage } from "./scripts.js";
-import { viewsOf } from "./shared-memory.js";
 import { prepareSlate, wipeSlate } from "./slate/slate.js";
 import { vocabulary } from "./slate/vocabulary.js";
 import { reportUncaught } from "./uncaught.js";
@@ -56,10 +55,8 @@ const entries: Entries = {
   },
 };
 
-export const start: Start = (names, dispatch, buffer, charset, isReused) => {
-  const memory = viewsOf(buffer);
-  connectHost(names, dispatch as Dispatch, memory.control);
-  connectOutput(memory);
+export const start: Start = (names, dispatch, charset, isReused) => {
+  connectHost(names, dispatch as Dispatch);
   request.charset = charset;
   prepareSlate(GLOBALS, isReused);
   return entries;

@@ -1,7 +1,8 @@
 import { host } from "./host.js";
 import { copyWords, type Literal, literalFor, SPILL_BYTES } from "./literals.js";
 import { escapeValue, frameOf, isMarkup, Markup, partFor, partsOf, textOfMarkup } from "./markup.js";
-import { Control, type SharedMemory } from "./shared-memory.js";
+import { control, output, outputView } from "./memory.js";
+import { Control } from "./shared-memory.js";
 import { encodeInteger, encodeInto, LONGEST_ENTITY, LONGEST_INTEGER } from "./utf8.js";
 
 /** Measured: past this length, a crossing and the host's native encoder beat the loop here. */
@@ -11,15 +12,6 @@ const SHORTEST_KEPT = 12;
 const { length: LENGTH, limit: LIMIT } = Control;
 const { isView } = ArrayBuffer;
 const markupToString = Markup.prototype.toString;
-
-let control: Int32Array;
-let output: Uint8Array;
-let view: DataView;
-
-export function connectOutput(memory: SharedMemory): void {
-  ({ control, output } = memory);
-  view = new DataView(output.buffer, output.byteOffset);
-}
 
 export function isBytes(value: unknown): value is Uint8Array {
   return isView(value) && value instanceof Uint8Array;
@@ -39,7 +31,7 @@ export function print(data: string | Uint8Array): number {
 function printFixed({ text, size, words }: Literal): void {
   const at = control[LENGTH];
   if (words === null || at + size + SPILL_BYTES >= control[LIMIT]) host.write(text);
-  else control[LENGTH] = copyWords(words, size, view, at);
+  else control[LENGTH] = copyWords(words, size, outputView, at);
 }
 
 /** For text that stands in a script's source. */
@@ -78,7 +70,7 @@ function printMarkup(markup: Markup): number {
   let at = start;
   for (let index = 0; ; index++) {
     const { words, size } = literals[index];
-    at = copyWords(words as Int32Array, size, view, at);
+    at = copyWords(words as Int32Array, size, outputView, at);
     if (index === parts.length) break;
     at = encodeValue(parts[index], at, reserve);
     if (at < 0) return print(textOfMarkup(markup));

@@ -28,7 +28,7 @@ await build({
   bundle: true,
   format: "iife",
   globalName: "sandbox",
-  banner: { js: `((${standardNames}) => {` },
+  banner: { js: `(sharedBuffer) => ((${standardNames}) => {` },
   footer: { js: `return sandbox.start; })(${standardNames})` },
 });
 

@@ -24,11 +24,5 @@ export interface Entries {
   vocabulary(): Vocabulary;
 }
 
-/** `dispatch` takes the index of a host call in `names`, and then its arguments. */
-export type Start = (
-  names: string[],
-  dispatch: unknown,
-  memory: SharedArrayBuffer,
-  charset: string,
-  isReused: boolean,
-) => Entries;
+/** What the bundle gives for the shared memory. `dispatch` takes the index of a host call in `names`, and then its arguments. */
+export type Start = (names: string[], dispatch: unknown, charset: string, isReused: boolean) => Entries;

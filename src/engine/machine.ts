@@ -93,13 +93,13 @@ export class Machine {
     const { Callback, ExternalCopy } = ivm();
     const copyOf = (value: unknown) => new ExternalCopy(value).copyInto({ release: true });
     this.#context = this.#isolate.createContextSync();
-    const start = this.#bundle.runSync(this.#context, { reference: true });
+    const bundle = this.#bundle.runSync(this.#context, { reference: true });
+    const start: Reference = bundle.applySync(undefined, [copyOf(memory)], { result: { reference: true } });
     const { charset, isolation } = this.settings;
-    const values = [copyOf(callNames), new Callback(dispatch), copyOf(memory), charset, isolation === "reuse"];
+    const values = [copyOf(callNames), new Callback(dispatch), charset, isolation === "reuse"];
     const entries: Reference = start.applySync(undefined, values, { result: { reference: true } });
     const references = ENTRY_NAMES.map((name) => [name, entries.getSync(name, { reference: true })]);
     this.#entries = Object.fromEntries(references);
-    entries.release();
-    start.release();
+    for (const reference of [entries, start, bundle]) reference.release();
   }
 }
