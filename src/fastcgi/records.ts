@@ -1,13 +1,13 @@
 // The wire format of FastCGI 1.0. Names are those of its section 8.
 
-export const FCGI_VERSION_1 = 1;
+const FCGI_VERSION_1 = 1;
 export const FCGI_HEADER_LEN = 8;
 export const FCGI_NULL_REQUEST_ID = 0;
 export const MAX_CONTENT_LENGTH = 0xffff;
 
 export const FCGI_BEGIN_REQUEST = 1;
 export const FCGI_ABORT_REQUEST = 2;
-export const FCGI_END_REQUEST = 3;
+const FCGI_END_REQUEST = 3;
 export const FCGI_PARAMS = 4;
 export const FCGI_STDIN = 5;
 export const FCGI_STDOUT = 6;

@@ -2,8 +2,6 @@ import { cFunction, errno, errnos, systemError } from "./libc.js";
 
 export const POLLIN = 0x1;
 export const POLLOUT = 0x4;
-export const POLLERR = 0x8;
-export const POLLHUP = 0x10;
 
 const LONGEST_POLL_MS = 0x7fffffff;
 const cPoll = cFunction<(fds: Int32Array, count: number, timeoutMs: number) => number>(

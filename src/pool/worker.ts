@@ -7,7 +7,7 @@ import { sendMessage } from "../os/channel.js";
 import { now } from "../os/clock.js";
 import { Site } from "../request/site.js";
 import type { Settings } from "../settings/settings.js";
-import { bytesToText } from "../text/bytes.js";
+import { byteStringToText } from "../text/bytes.js";
 import { Intake } from "./intake.js";
 import { MessageKind, WorkerFd } from "./protocol.js";
 import { Order, type Slot } from "./scoreboard.js";
@@ -154,7 +154,7 @@ export class Worker {
       const { status, bytes, page } = outcome;
       const ms = Math.round(seconds * 1e5) / 100;
       const client = outcome.variables.get("REMOTE_ADDR");
-      const fields = { method, path: bytesToText(Buffer.from(path, "latin1")), status, bytes, ms, client };
+      const fields = { method, path: byteStringToText(path), status, bytes, ms, client };
       if (isSlow) log("warn", "slow request", { ...fields, page });
       if (settings.accessLog) log("info", "request", fields);
     }

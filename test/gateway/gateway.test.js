@@ -1,13 +1,14 @@
 // What only the built-in server does. test/e2e holds what it has in common with the web servers.
 import { once } from "node:events";
-import { readdirSync, readFileSync } from "node:fs";
+import { readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { connect } from "node:net";
 import { join } from "node:path";
 import { Readable } from "node:stream";
 import { text } from "node:stream/consumers";
 import test from "ava";
+import { WAIT_AT_GATE } from "../e2e/pages.js";
 import { shared, testWith } from "../support/requires.js";
-import { serve } from "../support/site.js";
+import { folderWith, serve } from "../support/site.js";
 
 const MB = 1024 * 1024;
 const PAGES = {
@@ -15,7 +16,7 @@ const PAGES = {
   "env.js": `Cgi.sendjson(Server.environ());`,
   "size.js": `printf(Cgi.Files[0].size);`,
   "flood.js": `var block = new Uint8Array(${MB}); for (var n = Cgi.query("mb"); n > 0; n--) printf(block);`,
-  "broken.js": `printf("half"); Server.fflush(); throw new Error("halfway");`,
+  "broken.js": `printf("half"); Server.fflush(); ${WAIT_AT_GATE} throw new Error("halfway");`,
   "digits.css": "0123456789",
 };
 const ONE_WORKER = { workers: 1, "max-workers": 1 };
@@ -92,7 +93,11 @@ test("a whole URL in the request line names the host", async (t) => {
 });
 
 test("an HTTP/1.0 client sees a broken response as a reset", async (t) => {
-  const socket = sendRaw(t, await sharedSite(), "GET /broken.js HTTP/1.0\r\n\r\n");
+  const gate = join(folderWith(t), "open");
+  const socket = sendRaw(t, await serve(t, PAGES), `GET /broken.js?gate=${gate} HTTP/1.0\r\n\r\n`);
+  // Node reports a reset that arrives together with data as a plain end.
+  for (let received = ""; !received.endsWith("half"); received += socket.read() ?? "") await once(socket, "readable");
+  writeFileSync(gate, "");
   await t.throwsAsync(text(socket), { code: "ECONNRESET" });
 });
 
