@@ -3,7 +3,7 @@ import { Command } from "commander";
 import { writeToStderr } from "../log/stderr.js";
 import { UserError } from "../log/user-error.js";
 import { addonFaults } from "../os/addons.js";
-import { nearest } from "../settings/nearest.js";
+import { nearest, settingUsuallyNamed } from "../settings/nearest.js";
 import { nameOf, SETTING_KEYS } from "../settings/table.js";
 import { type CommandDefinition, defineCommand } from "./command.js";
 
@@ -31,9 +31,12 @@ Examples:
 
 /** Commander suggests only options that it shows, and only after a small slip. */
 function usageMessage(message: string): string {
-  const [, unknown] = /^error: unknown option '--([^'=]+)[^\n]*\n$/.exec(message) ?? [];
-  const hint = unknown ? `The nearest setting is --${nearest(unknown, SETTING_KEYS.map(nameOf))}.\n` : "";
-  return message.replace(/^error:/, "jsfpm:") + hint;
+  const text = message.replace(/^error:/, "jsfpm:");
+  const [, complaint, unknown, suggestion] = /^(jsfpm: unknown option '--([^'=]+).*\n)(.*)/.exec(text) ?? [];
+  if (unknown === undefined) return text;
+  const usual = settingUsuallyNamed(unknown);
+  if (suggestion && usual === undefined) return text;
+  return `${complaint}The nearest setting is --${usual ?? nearest(unknown, SETTING_KEYS.map(nameOf))}.\n`;
 }
 
 async function createProgram(args: string[]): Promise<Command> {
@@ -45,6 +48,7 @@ async function createProgram(args: string[]): Promise<Command> {
     .helpCommand("help [COMMAND]", "Show the help of a command")
     .enablePositionalOptions()
     .configureOutput({ outputError: (message) => writeToStderr(usageMessage(message)) })
+    .showHelpAfterError('See "jsfpm --help".')
     .addHelpText("after", EXAMPLES);
   const wanted = args.find((word) => word !== "help" && word !== "--");
   for (const [name, summary, load] of COMMANDS) {

@@ -1,21 +1,38 @@
 import { accessSync, chmodSync, constants, existsSync, lchownSync, mkdirSync, readdirSync, statSync } from "node:fs";
-import { dirname } from "node:path";
+import { dirname, join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { UserError } from "../log/user-error.js";
 import type { Account } from "../os/accounts.js";
 import { describeError } from "../os/system-error.js";
-import { resolveOwner } from "../settings/owner.js";
+import { currentUser, resolveOwner } from "../settings/owner.js";
 import type { Settings } from "../settings/settings.js";
 
 /** Node has these on every system but Windows, and its types lack `initgroups`. */
 const posix = process as Required<NodeJS.Process> & { initgroups(user: string, group: number): void };
-const OWN_ENTRY = /^(sessions|uploads|data|application|\.git\w+)$/;
+const OWN_FOLDER = /^(sessions|uploads|data|application)$/;
+const GIT_FILE = /^\.git\w+$/;
 
-function cannotUseState(stateDir: string, error: unknown): UserError {
-  return new UserError(
-    `cannot use the state folder ${stateDir}: ${describeError(error)}.\n` +
-      "Give it to the pool's user (chown -R), or choose another with --state-dir.",
-  );
+function cannotUseState(stateDir: string, error: unknown, path = stateDir): UserError {
+  const cause = `${path === stateDir ? "" : `${path}: `}${describeError(error)}`;
+  const advice =
+    (error as NodeJS.ErrnoException).code === "EACCES" && existsSync(stateDir)
+      ? `Give it to the pool's user (chown -R ${currentUser()}:), or choose`
+      : "Choose";
+  return new UserError(`cannot use the state folder ${stateDir}: ${cause}.\n${advice} another with --state-dir.`);
+}
+
+/** A run under another user, such as one with sudo, leaves parts that every page would then fail on. */
+function checkStateParts({ stateDir, database }: Settings): void {
+  const parts = readdirSync(stateDir).filter((name) => OWN_FOLDER.test(name));
+  const paths = parts.map((name) => join(stateDir, name));
+  if (database.startsWith(`${stateDir}/`)) paths.push(database);
+  for (const path of paths) {
+    try {
+      if (existsSync(path) && statSync(path).uid !== posix.getuid()) accessSync(path, constants.R_OK | constants.W_OK);
+    } catch (error) {
+      throw cannotUseState(stateDir, error, path);
+    }
+  }
 }
 
 /** The folders above it stay open, since other sites' users pass through them. */
@@ -32,10 +49,11 @@ function createStateDir(stateDir: string, owner?: Account): void {
 }
 
 /** Creates the state folder, and closes it to other users unless it holds what is not ours. */
-export function prepareStateDir({ stateDir }: Settings): void {
+export function prepareStateDir(settings: Settings): void {
+  const { stateDir } = settings;
   createStateDir(stateDir);
   try {
-    const isOurs = readdirSync(stateDir).every((name) => OWN_ENTRY.test(name));
+    const isOurs = readdirSync(stateDir).every((name) => OWN_FOLDER.test(name) || GIT_FILE.test(name));
     const { uid, mode } = statSync(stateDir);
     const isShared = (mode & 0o1000) !== 0;
     if (isOurs && !isShared && uid === posix.getuid()) chmodSync(stateDir, 0o700);
@@ -43,6 +61,7 @@ export function prepareStateDir({ stateDir }: Settings): void {
   } catch (error) {
     throw cannotUseState(stateDir, error);
   }
+  checkStateParts(settings);
 }
 
 function checkInstallation(user: string): void {

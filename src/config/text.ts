@@ -27,6 +27,7 @@ export function preamble(site: Site, file: string, command: string): string {
   return [
     `# Save as ${file}, then run:`,
     `#   ${command}`,
-    `# It expects the pool at ${formatAddress(site.pool)}; "jsfpm config systemd" runs it there.`,
+    `# It answers for ${site.host.name} alone; --host names another.`,
+    `# It expects the pool at ${formatAddress(site.pool)}. With the same settings, "jsfpm config systemd" runs it there.`,
   ].join("\n");
 }

@@ -3,6 +3,7 @@ import { accessSync, constants, existsSync, realpathSync, statSync } from "node:
 import { basename, dirname, join, relative } from "node:path";
 import { UserError } from "../log/user-error.js";
 import { describeError } from "../os/system-error.js";
+import { currentUser } from "./owner.js";
 import type { Settings } from "./settings.js";
 
 /** Follows the symlinks of a path whose last parts may not exist yet. */
@@ -12,6 +13,11 @@ function realLocation(path: string): string {
 
 function isWithin(path: string, folder: string): boolean {
   return relative(folder, path).split("/")[0] !== "..";
+}
+
+/** The folder on the way to `path` that this user cannot enter. */
+function closedFolder(path: string): string {
+  return existsSync(path) ? path : closedFolder(dirname(path));
 }
 
 function checkRoot(root: string): void {
@@ -24,7 +30,11 @@ function checkRoot(root: string): void {
     if ((error as NodeJS.ErrnoException).code === "ENOENT") {
       throw new UserError(`the web root ${root} does not exist.\n${advice}`);
     }
-    throw new UserError(`cannot open the web root ${root}: ${describeError(error)}.\nLet the pool's user read it.`);
+    const remedy =
+      (error as NodeJS.ErrnoException).code === "EACCES"
+        ? `The user ${currentUser()} cannot enter ${closedFolder(root)}. Allow that, or move the site, as to /srv.`
+        : advice;
+    throw new UserError(`cannot open the web root ${root}: ${describeError(error)}.\n${remedy}`);
   }
 }
 

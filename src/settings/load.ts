@@ -4,7 +4,7 @@ import { quoted } from "../log/format.js";
 import { UserError } from "../log/user-error.js";
 import { currentFolder, resolveFrom } from "./current-folder.js";
 import { findSettingsFile, readSettingsFile, withoutPassword } from "./file.js";
-import { nearest } from "./nearest.js";
+import { nearest, settingUsuallyNamed } from "./nearest.js";
 import type { Settings } from "./settings.js";
 import { nameOf, SETTING_KEYS, SETTINGS, type SettingKey, variableOf } from "./table.js";
 import { BadValue, type ResolvePath, type ValueType } from "./value-types.js";
@@ -51,7 +51,7 @@ function parsed(key: SettingKey, given: unknown, source: string, resolvePath: Re
 function keyNamed(name: string, spell: (key: SettingKey) => string, source: string): SettingKey {
   const key = SETTING_KEYS.find((candidate) => spell(candidate) === name);
   if (key !== undefined) return key;
-  const suggestion = nearest(name, SETTING_KEYS.map(spell));
+  const suggestion = nearest(settingUsuallyNamed(name) ?? name, SETTING_KEYS.map(spell));
   throw new UserError(
     `${source}: there is no setting ${quoted(name)}.\nDid you mean ${suggestion}? "jsfpm serve --help" lists them all.`,
   );

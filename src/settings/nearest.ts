@@ -22,6 +22,20 @@ function letters(name: string): string {
     .replace(/[-_. ]/g, "");
 }
 
+/** What other servers call our settings. By spelling alone, "port" would lead to root. */
+const USUAL_NAMES = new Map([
+  ["port", "http"],
+  ["host", "http"],
+  ["bind", "http"],
+  ["socket", "listen"],
+  ["debug", "dev"],
+]);
+
+/** The setting that `given` is known as elsewhere, if any. */
+export function settingUsuallyNamed(given: string): string | undefined {
+  return USUAL_NAMES.get(letters(given).replace(/^jsfpm/, ""));
+}
+
 /** The valid name most like `given`, whatever its letter case and separators. */
 export function nearest(given: string, names: readonly string[]): string {
   const wanted = letters(given);

@@ -34,6 +34,8 @@ test("a slip in a command or a flag gets the nearest name", async (t) => {
   const slips = [
     [["sevre"], /Did you mean serve\?/],
     [["serve", "--max_body=1"], /--max-body/],
+    [["serve", "--port", "3000"], /'--port'\nThe nearest setting is --http\.\n/],
+    [["hello.js"], /See "jsfpm --help"/],
     [["status", "--memory", "1"], /--memory-limit/],
   ];
   for (const [args, hint] of slips) {

@@ -1,5 +1,5 @@
 import { execFileSync, spawnSync } from "node:child_process";
-import { chmodSync, mkdirSync, readdirSync, readFileSync, statSync, writeFileSync } from "node:fs";
+import { chmodSync, chownSync, mkdirSync, readdirSync, readFileSync, statSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { setTimeout as delay } from "node:timers/promises";
 import test from "ava";
@@ -118,28 +118,57 @@ const canTestUser =
   process.getuid() === 0 &&
   spawnSync(process.execPath, [BIN, "--version"], { uid: idOf("-u", "nobody"), cwd: "/" }).status === 0;
 
-(canTestUser || process.env.CI ? test : test.skip)(
-  "user gives up root once the sockets are open (needs root)",
-  async (t) => {
-    const folder = folderWith(t, { "www/pid.js": PAGES["pid.js"], "www/save.js": 'Session.set("a", "b")' });
-    chmodSync(folder, 0o755);
-    mkdirSync(join(folder, "run"));
-    const [socket, state] = [join(folder, "run/site.sock"), join(folder, "lib/state")];
-    const settings = { root: join(folder, "www"), "state-dir": state, listen: socket, "socket-owner": "daemon:bin" };
-    const site = await serve(t, {}, { ...settings, user: "nobody" }, { cwd: folder });
-    const [uid, gid] = [idOf("-u", "nobody"), idOf("-g", "nobody")];
-    for (const pid of [site.command.pid, await site.text("/pid.js")]) {
-      const rights = new RegExp(`^Uid:(\\s${uid}){4}\nGid:(\\s${gid}){4}\n.*\nGroups:\\s${gid} ?$`, "m");
-      t.regex(readFileSync(`/proc/${pid}/status`, "utf8"), rights);
-    }
-    t.like(statSync(socket), { uid: idOf("-u", "daemon"), gid: idOf("-g", "bin") });
-    t.like(statSync(state), { uid, gid, mode: 0o40700 });
-    t.is(await site.text("/save.js"), "");
-    site.command.signal("SIGHUP");
-    await site.logged("reloaded");
-    t.is(await site.stop(), 0);
+const testAsRoot = canTestUser || process.env.CI ? test : test.skip;
 
-    const asNobody = await jsfpm(["serve", "www", "--http=0", "--user=daemon"], { cwd: folder, uid, gid });
-    t.regex(asNobody.stderr, /^jsfpm: only root can become the user daemon/);
-  },
-);
+testAsRoot("user gives up root once the sockets are open (needs root)", async (t) => {
+  const folder = folderWith(t, { "www/pid.js": PAGES["pid.js"], "www/save.js": 'Session.set("a", "b")' });
+  chmodSync(folder, 0o755);
+  mkdirSync(join(folder, "run"));
+  const [socket, state] = [join(folder, "run/site.sock"), join(folder, "lib/state")];
+  const settings = { root: join(folder, "www"), "state-dir": state, listen: socket, "socket-owner": "daemon:bin" };
+  const site = await serve(t, {}, { ...settings, user: "nobody" }, { cwd: folder });
+  const [uid, gid] = [idOf("-u", "nobody"), idOf("-g", "nobody")];
+  for (const pid of [site.command.pid, await site.text("/pid.js")]) {
+    const rights = new RegExp(`^Uid:(\\s${uid}){4}\nGid:(\\s${gid}){4}\n.*\nGroups:\\s${gid} ?$`, "m");
+    t.regex(readFileSync(`/proc/${pid}/status`, "utf8"), rights);
+  }
+  t.like(statSync(socket), { uid: idOf("-u", "daemon"), gid: idOf("-g", "bin") });
+  t.like(statSync(state), { uid, gid, mode: 0o40700 });
+  t.is(await site.text("/save.js"), "");
+  site.command.signal("SIGHUP");
+  await site.logged("reloaded");
+  t.is(await site.stop(), 0);
+
+  const asNobody = await jsfpm(["serve", "www", "--http=0", "--user=daemon"], { cwd: folder, uid, gid });
+  t.regex(asNobody.stderr, /^jsfpm: only root can become the user daemon/);
+});
+
+testAsRoot("a site that another user made stops the start, with the remedy (needs root)", async (t) => {
+  const cwd = folderWith(t, { "site/www/index.js": "", "site/state/data/site.db": "" });
+  const start = async () =>
+    (await jsfpm(["serve", "site/www", "--http=0", "--state-dir=site/state", "--user=nobody"], { cwd })).stderr;
+  chmodSync(cwd, 0o755);
+  chmodSync(join(cwd, "site"), 0o700);
+  t.true((await start()).includes(`The user nobody cannot enter ${cwd}/site. `));
+  chmodSync(join(cwd, "site"), 0o755);
+  for (const part of ["state", "state/data", "state/data/site.db"]) {
+    const message = await start();
+    t.true(message.includes(`${cwd}/site/${part}: permission denied`), message);
+    t.true(message.includes("(chown -R nobody:)"), message);
+    chownSync(join(cwd, "site", part), idOf("-u", "nobody"), idOf("-g", "nobody"));
+  }
+});
+
+testAsRoot("a user's systemd unit starts as root only for an address that needs it (needs root)", async (t) => {
+  const cwd = folderWith(t);
+  chmodSync(cwd, 0o755);
+  const unit = async (...flags) =>
+    (await jsfpm(["config", "systemd", ...flags], { cwd, uid: idOf("-u", "nobody"), gid: idOf("-g", "nobody") }))
+      .stdout;
+  t.regex(await unit(), /^User=nobody$/m);
+  for (const flag of ["--listen=/run/blog.sock", "--http=0.0.0.0:80"]) {
+    const text = await unit(flag);
+    t.notRegex(text, /^User=/m);
+    t.regex(text, / --user=nobody --socket-owner=nobody:www-data$/m);
+  }
+});

@@ -89,6 +89,7 @@ const MISTAKES = [
     Buffer.from(SAMPLE, "latin1"),
     /jsfpm\.toml:2: "static" has letters in an unknown encoding.\nSave the file as UTF-8/,
   ],
+  ["port = 3000", /there is no setting "port".\nDid you mean http\?/],
   ["\nwrokers = 2", /jsfpm\.toml:2: there is no setting "wrokers".\nDid you mean workers\?/],
   ["slow = 1\r\nworkers = 0", /jsfpm\.toml:2: workers cannot be 0/],
   ["[pool]\nworkers = 2", /jsfpm\.toml:1: "pool" is a section/],
