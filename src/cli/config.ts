@@ -1,9 +1,12 @@
+import { existsSync, statSync } from "node:fs";
+import { dirname } from "node:path";
 import { apacheConfig } from "../config/apache.js";
 import { caddyConfig } from "../config/caddy.js";
 import { lighttpdConfig } from "../config/lighttpd.js";
 import { nginxConfig } from "../config/nginx.js";
 import { describeSite, type Site } from "../config/site.js";
 import { systemdUnit } from "../config/systemd.js";
+import { writeToStderr } from "../log/stderr.js";
 import { UserError } from "../log/user-error.js";
 import type { Flags, LoadedSettings } from "../settings/load.js";
 import { nearest } from "../settings/nearest.js";
@@ -32,6 +35,18 @@ function flagsToRepeat({ settings, file }: LoadedSettings, given: Flags): string
   return file === null ? flags : [`--config=${file}`, ...flags];
 }
 
+/** A home folder is often closed. Pages then work, but the web server cannot send the assets. */
+function warnOfClosedFolder(root: string): void {
+  for (let folder = root; folder !== dirname(folder); folder = dirname(folder)) {
+    if (!existsSync(folder) || statSync(folder).mode & 0o001) continue;
+    writeToStderr(
+      `jsfpm: ${folder} is closed to other users, so the web server may fail to send stylesheets and images.\n` +
+        "Let its user enter that folder, or move the site, as to /srv.\n",
+    );
+    return;
+  }
+}
+
 export const command: CommandDefinition<Flags & { host?: string }> = {
   arguments: { "<KIND>": KINDS.join(", "), "[DOCROOT]": "the web root" },
   options: { "--host <NAME[:PORT]>": "The site's host name, or an address to listen on. Default: localhost." },
@@ -50,5 +65,6 @@ export const command: CommandDefinition<Flags & { host?: string }> = {
     const loaded = load(docroot);
     const site = describeSite(loaded.settings, options.host ?? "localhost");
     process.stdout.write(print(site, flagsToRepeat(loaded, options)));
+    if (kind !== "systemd") warnOfClosedFolder(site.settings.root);
   },
 };

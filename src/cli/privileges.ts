@@ -4,7 +4,8 @@ import { fileURLToPath } from "node:url";
 import { UserError } from "../log/user-error.js";
 import type { Account } from "../os/accounts.js";
 import { describeError } from "../os/system-error.js";
-import { currentUser, resolveOwner } from "../settings/owner.js";
+import { currentUser } from "../settings/current-user.js";
+import { resolveOwner } from "../settings/owner.js";
 import type { Settings } from "../settings/settings.js";
 
 /** Node has these on every system but Windows, and its types lack `initgroups`. */

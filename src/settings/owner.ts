@@ -1,4 +1,3 @@
-import { userInfo } from "node:os";
 import { UserError } from "../log/user-error.js";
 import { type Account, findGroup, findUser } from "../os/accounts.js";
 
@@ -18,13 +17,4 @@ export function resolveOwner(setting: "user" | "socket-owner", owner: string): A
     );
   }
   return { ...account, gid };
-}
-
-/** Who this process runs as: a number where the user has no name, as in some containers. */
-export function currentUser(): string {
-  try {
-    return userInfo().username;
-  } catch {
-    return String(process.getuid?.());
-  }
 }

@@ -43,6 +43,18 @@ testWith("systemd-analyze").serial("systemd accepts the unit, which repeats the 
   t.notThrows(() => execFileSync("systemd-analyze", ["verify", "--recursive-errors=no", unit]));
 });
 
+test.serial("a folder that the web server cannot enter gets a warning, beside the configuration", async (t) => {
+  const cwd = folderWith(t, { "www/a.js": "" });
+  const print = () => jsfpm(["config", "nginx", "www"], { cwd });
+  chmodSync(cwd, 0o755);
+  const { stdout, stderr } = await print();
+  t.false(stderr.includes(cwd));
+  chmodSync(cwd, 0o750);
+  const closed = await print();
+  t.like(closed, { code: 0, stdout });
+  t.true(closed.stderr.startsWith(`jsfpm: ${cwd} is closed to other users`));
+});
+
 for (const [args, message] of [
   [["ngnix"], /Did you mean nginx\?/],
   [["nginx", "--host", "a b"], /--host cannot be "a b"/],
