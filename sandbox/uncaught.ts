@@ -1,14 +1,16 @@
 import { hasEnded, host } from "./host.js";
 import { inspect } from "./inspect.js";
+import { hasOwn } from "./primordials.js";
 import { perRequest } from "./request.js";
 
 const MOST_CAUSES = 3;
 const lastThrown = perRequest(() => ({ value: undefined as unknown, place: null as Error | null }));
 
-/** A value that is no `Error` has no stack, so the place that throws it is noted. */
-export function noteThrown(value: unknown): unknown {
+/** Notes the place that throws a value with no stack of its own, which an old-style heir of `Error` lacks too. */
+export function noteThrown(value: unknown, isPassedOn: boolean): unknown {
+  if (value instanceof Error && hasOwn(value, "stack")) return value;
   const last = lastThrown();
-  if (!(value instanceof Error) && (value !== last.value || last.place === null)) {
+  if (!isPassedOn || value !== last.value || last.place === null) {
     last.value = value;
     last.place = new Error();
   }
@@ -23,7 +25,7 @@ function messageOf({ name, message, cause }: Error, causes: number): string {
 function describe(thrown: unknown): [message: string, stack: string] {
   const { value, place } = lastThrown();
   const noted = value === thrown ? place : null;
-  if (thrown instanceof Error) return [messageOf(thrown, MOST_CAUSES), `${thrown.stack}`];
+  if (thrown instanceof Error) return [messageOf(thrown, MOST_CAUSES), `${(noted ?? thrown).stack}`];
   return [`Uncaught ${inspect(thrown)}`, `${noted?.stack}`];
 }
 

@@ -1,12 +1,15 @@
 // From a file as it was saved to the code that the isolate compiles.
 import { readFileSync } from "node:fs";
-import { getLineInfo } from "acorn";
+import { type AnyNode, getLineInfo } from "acorn";
 import type { Vocabulary } from "../../sandbox/calls/entries.js";
 import { decodeTextFile } from "../text/charset.js";
-import { parsePlain } from "./language/syntax.js";
+import { childrenOf } from "./language/scopes.js";
+import { type Fail, parsePlain } from "./language/syntax.js";
 import { type KnownNames, rewrite } from "./rewrite.js";
 import { type Origin, type ReadText, SourceError, type SourceKind } from "./source.js";
 import { translate } from "./translate.js";
+
+const TOO_DEEP = "Not enough stack space for this chain of operators or else-ifs: split it into several statements";
 
 export interface CompileJob {
   file: string;
@@ -33,6 +36,12 @@ export function knownNames({ permanentNames, offeredNames, builtInKeys }: Vocabu
   };
 }
 
+function deepestNode(program: AnyNode): AnyNode {
+  let deepest = program;
+  for (let level = [program]; level.length > 0; level = level.flatMap(childrenOf)) [deepest] = level;
+  return deepest;
+}
+
 /** Throws a `SourceError` for code that does not parse. */
 export function compile(
   { file, kind, parameters = [], givesValue = false, read }: CompileJob,
@@ -41,14 +50,20 @@ export function compile(
   const source = translate(file, kind, read);
   const { origins } = source;
   const plain = source.code.replace(/^#!/, "//");
-  const program = parsePlain(plain, kind, (reason, offset) => {
+  const fail: Fail = (reason, offset) => {
     const { line, column } = getLineInfo(plain, offset);
     const origin = origins?.[line - 1] ?? { file, line };
     throw new SourceError(reason, origin.file, origin.line, column + 1);
-  });
+  };
+  const program = parsePlain(plain, kind, fail);
   const shape = { file, parameters: kind === "page" ? null : parameters, givesValue };
-  const [code, { isAsync }] = rewrite(plain, program, shape, known);
-  return { file, code, origins, isAsync };
+  try {
+    const [code, { isAsync }] = rewrite(plain, program, shape, known);
+    return { file, code, origins, isAsync };
+  } catch (error) {
+    if (!(error instanceof RangeError)) throw error;
+    return fail(TOO_DEEP, deepestNode(program).start);
+  }
 }
 
 /** Compiles a file only to see whether it does. */

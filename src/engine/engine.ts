@@ -27,6 +27,9 @@ const CODE_SHARE_OF_MEMORY = 1 / 16;
 /** A relative path with nothing to resolve. */
 const PLAIN_PATH = /^[^./][^/]*(?:\/[^./][^/]*)*$/;
 
+/** All that isolated-vm tells of a rejection with such a value. */
+const NO_ERROR_OBJECT = "An object was thrown from supplied code within isolated-vm";
+
 type Call = (request: RequestScope, ...values: unknown[]) => unknown;
 
 export class Engine {
@@ -166,6 +169,8 @@ export class Engine {
   /** An error from the sandbox is a promise that was rejected with no handler. */
   #failureFor(error: unknown): Failure {
     if (error instanceof HttpError || error instanceof SourceError) return hostFailure(error);
+    if (error instanceof Error && error.message.startsWith(NO_ERROR_OBJECT))
+      return pageFailure("A promise that nothing handles was rejected with an object that is no Error", []);
     return this.#uncaught(
       error instanceof Error ? String(error) : `Uncaught ${String(error)}`,
       (error as Error)?.stack ?? "",

@@ -5,8 +5,9 @@ import type MagicString from "magic-string";
 import { HIDDEN_NAME as HOOKS, Mark, type Outline } from "../../sandbox/calls/page.js";
 import { lazyPackage } from "../os/lazy.js";
 import { namesBoundBy } from "./language/scopes.js";
+import type { Stretch } from "./place.js";
 import { Reach } from "./reach.js";
-import { type Stretch, Survey } from "./survey.js";
+import { Survey } from "./survey.js";
 
 const magicString = lazyPackage<typeof import("magic-string")>("magic-string");
 
@@ -62,16 +63,19 @@ class Rewrite {
   /** Openings are added from the outside in, and closings are put before those that are there. */
   result(): [string, Outline] {
     const survey = this.#survey;
+    const { blockFunctions, variables, thrownValues, deletions, globalEvals } = survey.targets;
     const { parameters } = this.shape;
     for (const stretch of survey.stretches) this.#guard(stretch);
     const makers = this.#wrapFunctions();
-    for (const [declaration, parent] of survey.variables) this.#assignInstead(declaration, parent);
+    for (const [block, functions] of blockFunctions) this.#shareFunctions(block, functions);
+    for (const [declaration, parent] of variables) this.#assignInstead(declaration, parent);
     const last = this.program.body.at(-1);
     if (this.shape.givesValue && last?.type === "ExpressionStatement")
       this.#wrap(last.start, this.#endOf(last), "return (", ")");
-    for (const { start, end } of survey.thrownValues) this.#wrap(start, end, added(`${HOOKS}.thrown((`), added("))"));
-    for (const deletion of survey.deletions) this.#noteDeletion(deletion);
-    for (const { callee } of survey.globalEvals) this.#text.appendLeft(callee.end, "?.");
+    for (const [{ start, end }, isPassedOn] of thrownValues)
+      this.#wrap(start, end, added(`${HOOKS}.thrown((`), added(`), ${isPassedOn})`));
+    for (const deletion of deletions) this.#noteDeletion(deletion);
+    for (const { callee } of globalEvals) this.#text.appendLeft(callee.end, "?.");
 
     const outline = this.#outline();
     const head = parameters ? `function (${parameters.join(", ")})` : `${survey.isAsync ? "async " : ""}() =>`;
@@ -108,6 +112,9 @@ class Rewrite {
     const isLoopStart = parent.type === "ForStatement" && parent.init === declaration;
     this.#text.update(start, start + "var".length, isLoopTarget || isLoopStart ? "" : "void (");
     const { id, init, end } = declarations[declarations.length - 1];
+    // A bare `async` may not come before `of`.
+    if (parent.type === "ForOfStatement" && isLoopTarget && id.type === "Identifier")
+      this.#wrap(id.start, id.end, "(", ")");
     if (isLoopTarget && init) this.#text.remove(id.end, end);
     if (!isLoopTarget && !isLoopStart)
       this.#text.prependLeft(end, this.#endOf(declaration) === declaration.end ? ");" : ")");
@@ -119,12 +126,6 @@ class Rewrite {
    */
   #wrapFunctions(): string[] {
     const makers: string[] = [];
-    for (const [index, [declaration, parent]] of this.#survey.blockFunctions.entries()) {
-      const maker = `${HOOKS}b${index}`;
-      const isHoisted = parent.type === "BlockStatement";
-      if (isHoisted) this.#text.appendLeft(parent.start + 1, `${maker}();`);
-      this.#assignFunction(declaration, isHoisted ? `function ${maker}() {` : "{", "}");
-    }
     const { body } = this.program;
     for (const [at, statement] of body.entries()) {
       if (statement.type !== "FunctionDeclaration" || this.shape.parameters) continue;
@@ -142,6 +143,16 @@ class Rewrite {
   #assignFunction({ start, end, id }: FunctionDeclaration, opening: string, closing: string): void {
     this.#wrap(start, end, `${opening}${id.name} = `, `;${closing}`);
     this.#wrap(id.start, id.end, Mark.removed[0], Mark.removed[1]);
+  }
+
+  /**
+   * Each stays a function of its block, and is copied to its global where it stands. The `let` around the block keeps it
+   * from becoming a variable of the whole script, and has the global's value for the head of a `switch`.
+   */
+  #shareFunctions(block: AnyNode, functions: FunctionDeclaration[]): void {
+    const names = new Set(functions.map(({ id }) => id.name));
+    this.#wrap(block.start, block.end, `{ let { ${[...names]} } = ${HOOKS}.global; {`, "} }");
+    for (const { id, end } of functions) this.#text.prependLeft(end, `${HOOKS}.global.${id.name} = ${id.name};`);
   }
 
   #noteDeletion({ start, end, argument }: UnaryExpression): void {
@@ -162,8 +173,9 @@ class Rewrite {
   }
 
   #outline(): Outline {
-    const { blockFunctions, variables, lexicals, typeTested, isAsync } = this.#survey;
-    const declared = [...variables, ...blockFunctions].flatMap(([declaration]) => namesBoundBy(declaration));
+    const { targets, lexicals, typeTested, isAsync } = this.#survey;
+    const variables = targets.variables.map(([declaration]) => declaration);
+    const declared = [variables, ...targets.blockFunctions.values()].flat().flatMap(namesBoundBy);
     // A page that tests for a name of the newer API and assigns it means its own variable.
     const claimed = this.#guarded
       .flatMap(({ writes }) => [...writes])

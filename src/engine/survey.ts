@@ -1,46 +1,11 @@
-// Finds what a script does with the global scope, and the places that the rewrite must change.
-import type {
-  AnyNode,
-  CallExpression,
-  FunctionDeclaration,
-  Function as FunctionNode,
-  Identifier,
-  Program,
-  UnaryExpression,
-  VariableDeclaration,
-} from "acorn";
+// Finds which global names each part of a script uses.
+import type { AnyNode, Function as FunctionNode, Identifier, Program, UnaryExpression } from "acorn";
 import { childrenOf, isVariable, namesBoundBy, type Scope, scopeInside, scopeOf } from "./language/scopes.js";
+import { Assigned, type Place, Stretch } from "./place.js";
+import { callsEval, Targets } from "./targets.js";
 
 /** Reading this name exposes the global object, so it also stands for the other ways of getting hold of that. */
 const EXPOSURE = "globalThis";
-
-/** Code whose global names one guard prepares. It starts at a function's body, or where a file may have been loaded. */
-export class Stretch {
-  readonly reads = new Set<string>();
-  readonly writes = new Set<string>();
-  /** Whether its function is sloppy and uses `this`, which is the global object in a plain call. */
-  checksThis = false;
-
-  constructor(readonly at: number) {}
-}
-
-interface Place {
-  scope: Scope;
-  stretch: Stretch;
-  /** For code that a hoisted function may run early, such as the default of a parameter. */
-  hoistedStretch: Stretch;
-  /** The stretch that can check `this`; `null` where it is never the global object. */
-  thisStretch: Stretch | "global" | null;
-  /** Globals that must have been assigned on the way here. */
-  assigned: Set<string>;
-  isStrict: boolean;
-  /** Whether `var` declares a global here. */
-  isGlobal: boolean;
-  /** A guard's own name could be taken by the object of a `with`. */
-  isInWith: boolean;
-  /** Whether no block around it has variables. */
-  isBare: boolean;
-}
 
 type Visitor = (node: AnyNode, parent: AnyNode, isFree: boolean) => void;
 
@@ -56,19 +21,17 @@ function isLexical(node: AnyNode): boolean {
   return node.type === "ClassDeclaration" || (node.type === "VariableDeclaration" && node.kind !== "var");
 }
 
+function isBlockScoped(node: AnyNode): boolean {
+  return isLexical(node) || node.type === "FunctionDeclaration";
+}
+
 export class Survey {
   readonly first = new Stretch(-1);
   readonly stretches: Stretch[] = [];
   readonly isStrict: boolean;
   isAsync = false;
   readonly lexicals: string[];
-  readonly variables: [declaration: VariableDeclaration, parent: AnyNode][] = [];
-  /** Functions in blocks that are globals too. */
-  readonly blockFunctions: [declaration: FunctionDeclaration, parent: AnyNode][] = [];
-  readonly deletions: UnaryExpression[] = [];
-  readonly thrownValues: AnyNode[] = [];
-  /** Calls of `eval` whose declarations belong in the global scope. */
-  readonly globalEvals: CallExpression[] = [];
+  readonly targets = new Targets((name, place) => this.#isGlobalName(name, place));
   readonly typeTested = new Set<string>();
   readonly #top: Scope;
   /** They are made when a guard asks for them, so their names count as free. */
@@ -92,7 +55,7 @@ export class Survey {
       stretch: this.first,
       hoistedStretch: this.first,
       thisStretch: isGlobal ? "global" : this.isStrict ? null : this.first,
-      assigned: new Set(),
+      assigned: new Assigned(),
       isStrict: this.isStrict,
       isGlobal,
       isInWith: false,
@@ -112,6 +75,11 @@ export class Survey {
     return declaration ? this.#globalFunctions.has(declaration) : !this.parameters?.includes(name);
   }
 
+  #isGlobalName(name: string, place: Place): boolean {
+    const isOfTop = this.parameters === null && place.scope.declarationOf(name) === this.#top.declarationOf(name);
+    return isOfTop || this.#isFree(name, place);
+  }
+
   #use(node: Identifier, place: Place, reads: boolean, writes: boolean): void {
     const { name } = node;
     if (!this.#isFree(name, place)) return;
@@ -127,7 +95,7 @@ export class Survey {
     let place = {
       ...outer,
       hoistedStretch: outer.stretch,
-      isBare: outer.isBare && (parent.type === "Program" || !statements.some(isLexical)),
+      isBare: outer.isBare && (parent.type === "Program" || !statements.some(isBlockScoped)),
     };
     let mayHaveLoaded = parent.type === "Program";
     for (const statement of statements) {
@@ -139,7 +107,7 @@ export class Survey {
       mayHaveLoaded = parent.type === "Program" || this.#loads > loads || (mayHaveLoaded && isHoisted);
       if (statement.type === "ExpressionStatement") this.#noteAssigned(statement.expression, place);
     }
-    this.#forgetAssigned(outer, assignedBefore);
+    outer.assigned.shrinkTo(assignedBefore);
   }
 
   #noteAssigned(node: AnyNode | null | undefined, place: Place): void {
@@ -152,10 +120,6 @@ export class Survey {
   #noteTarget(target: AnyNode, place: Place): void {
     if (target.type === "Identifier" && !place.isInWith && this.#isFree(target.name, place))
       place.assigned.add(target.name);
-  }
-
-  #forgetAssigned({ assigned }: Place, size: number): void {
-    if (assigned.size > size) for (const name of [...assigned].slice(size)) assigned.delete(name);
   }
 
   #visitTarget(node: AnyNode, parent: AnyNode, place: Place, reads: boolean): void {
@@ -182,7 +146,7 @@ export class Survey {
     const isStrict = outer.isStrict || (body.type === "BlockStatement" && hasUseStrict(body.body));
     const isHoisted = node.type === "FunctionDeclaration";
     const place: Place = { ...outer, isStrict, isGlobal: false, isBare: false };
-    if (isHoisted) Object.assign(place, { stretch: outer.hoistedStretch, assigned: new Set() });
+    if (isHoisted) Object.assign(place, { stretch: outer.hoistedStretch, assigned: new Assigned() });
     if (!isArrow) place.thisStretch = isStrict ? null : "global";
     for (const parameter of node.params) this.#visit(parameter, node, place);
     if (body.type === "BlockStatement" && !place.isInWith) {
@@ -207,23 +171,13 @@ export class Survey {
       this.#noteTarget(node.left, place);
     }
     this.#visit(node.body, node, place);
-    this.#forgetAssigned(place, assignedBefore);
-  }
-
-  /** In sloppy code a function in a block is a global too, unless a `let` has its name (ECMA-262, B.3.2). */
-  #isGlobalFunction(node: FunctionDeclaration, parent: AnyNode, place: Place): boolean {
-    if (!place.isGlobal || parent.type === "Program" || place.isStrict || node.async || node.generator) return false;
-    const outerDeclaration = (place.scope.outer ?? this.#top).declarationOf(node.id.name);
-    return (
-      outerDeclaration === undefined ||
-      outerDeclaration.type === "FunctionDeclaration" ||
-      (outerDeclaration.type === "VariableDeclaration" && outerDeclaration.kind === "var")
-    );
+    place.assigned.shrinkTo(assignedBefore);
   }
 
   #visit(node: AnyNode, parent: AnyNode, outer: Place): void {
     if (node.type === "Identifier" && !isVariable(node, parent)) return;
     this.observe(node, parent, node.type === "Identifier" && this.#isFree(node.name, outer));
+    this.targets.note(node, parent, outer);
     const scope = scopeInside(node, parent, outer.scope);
     const place = scope === outer.scope ? outer : { ...outer, scope };
     switch (node.type) {
@@ -232,8 +186,6 @@ export class Survey {
         if (node.name === "load" || node.name === "include") this.#loads++;
         return;
       case "FunctionDeclaration":
-        if (node.id && this.#isGlobalFunction(node, parent, outer)) this.blockFunctions.push([node, parent]);
-        return void this.#visitFunction(node, place);
       case "FunctionExpression":
       case "ArrowFunctionExpression":
         return void this.#visitFunction(node, place);
@@ -257,38 +209,29 @@ export class Survey {
         this.#visit(node.object, node, place);
         return void this.#visit(node.body, node, { ...place, isInWith: true, isBare: false });
       default: {
-        const inner = this.#note(node, parent, place);
+        const inner = this.#note(node, place);
         for (const child of childrenOf(node)) this.#visit(child, node, inner);
       }
     }
   }
 
   /** Gives the place of the node's children. */
-  #note(node: AnyNode, parent: AnyNode, place: Place): Place {
+  #note(node: AnyNode, place: Place): Place {
     switch (node.type) {
       case "ThisExpression":
         if (place.thisStretch === "global") place.stretch.reads.add(EXPOSURE);
         else if (place.thisStretch) place.thisStretch.checksThis = true;
         break;
-      case "VariableDeclaration":
-        if (node.kind === "var" && place.isGlobal) this.variables.push([node, parent]);
-        break;
       case "UnaryExpression":
         this.#noteUnary(node, place);
-        break;
-      case "ThrowStatement":
-        if (node.argument.type !== "NewExpression" && !place.isInWith) this.thrownValues.push(node.argument);
         break;
       case "AwaitExpression":
         this.isAsync ||= !place.scope.isInFunction;
         break;
-      case "CallExpression": {
-        const isEval = node.callee.type === "Identifier" && node.callee.name === "eval";
+      case "CallExpression":
         // A variable of that name may hold the real one, which then runs code without guards.
-        if (isEval) place.stretch.reads.add("eval");
-        if (isEval && place.isGlobal && place.isBare && !place.isStrict) this.globalEvals.push(node);
+        if (callsEval(node)) place.stretch.reads.add("eval");
         break;
-      }
       case "MemberExpression": {
         // `this.eval`, and a stack frame's receiver.
         const key = !node.computed && node.property.type === "Identifier" ? node.property.name : "";
@@ -304,18 +247,9 @@ export class Survey {
     return place;
   }
 
-  #noteUnary(node: UnaryExpression, place: Place): void {
-    const { operator, argument } = node;
+  #noteUnary({ operator, argument }: UnaryExpression, place: Place): void {
     if (operator === "typeof" && argument.type === "Identifier") this.typeTested.add(argument.name);
-    if (operator !== "delete") return;
-    if (argument.type === "MemberExpression" && !place.isInWith) {
-      if (argument.object.type !== "Super") this.deletions.push(node);
-      return;
-    }
-    place.stretch.reads.add(EXPOSURE);
-    if (argument.type !== "Identifier" || place.isInWith) return;
-    const declaration = place.scope.declarationOf(argument.name);
-    const isGlobalName = this.parameters === null && declaration === this.#top.declarationOf(argument.name);
-    if (isGlobalName || this.#isFree(argument.name, place)) this.deletions.push(node);
+    if (operator === "delete" && (argument.type !== "MemberExpression" || place.isInWith))
+      place.stretch.reads.add(EXPOSURE);
   }
 }

@@ -63,6 +63,19 @@ const PAGES = {
     "function f() { 'use strict'\n return typeof missing + this; } printf(f())",
     "undefinedundefined",
   ],
+  "a function in a switch is there for every case": [
+    "switch (typeof f) { case 'undefined': printf(f(), g()); function f() { return 1; } break; default: function g() { return 2; } } printf(f(), typeof g)",
+    "121undefined",
+  ],
+  "a function in a block belongs to that run of the block": [
+    "var all = []; for (let i = 0; i < 2; i++) { function f() { return i; } all.push(() => f()); } printf(all[0](), all[1](), f())",
+    "011",
+  ],
+  "a function in a block becomes global where it stands": [
+    "function see() { return typeof f; } try{printf(see(),eval('f()'));function f(){return 1}}finally{if(1)function g(){}}var a=see();printf(a,g)",
+    "undefined1functionfunction g(){}",
+  ],
+  "async is a name in a loop": ["for (var async of [1]) printf(async)", "1"],
   "await is a name in an old script": ["var await = 1; printf(await)", "1"],
   "load shows every kind of declaration": ["load('_lib.js'); bump(); count++; printf(bump(), STEP, Box.name)", "52Box"],
   "load runs each file, every time": ["include('_lib.js', '_lib.js'); printf(loads)", "2"],
@@ -142,6 +155,16 @@ const FAILURES = {
     [1],
   ],
   "a thrown string": ["var a;\nthrow 'no ' + 1", /^Uncaught "no 1"/, [2]],
+  "a string that was thrown before": ["try { throw 'no'; } catch {}\nthrow 'no'", /^Uncaught "no"/, [2]],
+  "a string that is passed on": ["try { throw 'no'; }\ncatch (e) { throw e; }", /^Uncaught "no"/, [1]],
+  "an object of the page's own class": ["function Oops() {}\nthrow new Oops()", /^Uncaught Oops/, [2]],
+  "an old-style heir of Error": [
+    "function Oops() { this.message = 'no'; } Oops.prototype = new Error();\nthrow new Oops()",
+    /^Error: no/,
+    [2],
+  ],
+  "a rejection with a plain object": ["Promise.reject({ code: 1 })", /^A promise .* no Error$/, []],
+  "a chain too deep to compile": [`var a;\na${".b".repeat(20_000)}`, /^SyntaxError: Not enough stack space/, [2]],
   "a rejection that nothing handles": [
     "\n(async () => { throw new RangeError('late'); })()",
     /^RangeError: late/,
