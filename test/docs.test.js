@@ -5,7 +5,7 @@ import { dirname, join, resolve } from "node:path";
 import { fileURLToPath } from "node:url";
 import test from "ava";
 import { checkFile } from "../dist/src/engine/compile.js";
-import { isPageName, isPrivatePath } from "../dist/src/request/paths.js";
+import { isPageName, isPrivatePath } from "../dist/src/text/url-paths.js";
 import { CookieJar } from "./support/http.js";
 import { folderWith, serve, writeFiles } from "./support/site.js";
 

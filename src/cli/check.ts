@@ -4,9 +4,9 @@ import { checkFile } from "../engine/compile.js";
 import { SourceError, type SourceKind } from "../engine/source.js";
 import { stampOf } from "../os/stamp.js";
 import { describeError } from "../os/system-error.js";
-import { isPageName, isPrivatePath, isStaticPath } from "../request/paths.js";
 import { checkSite } from "../settings/check-site.js";
 import type { Settings } from "../settings/settings.js";
+import { isPageName, isPrivatePath, isStaticPath } from "../text/url-paths.js";
 import type { CommandDefinition } from "./command.js";
 
 export const command: CommandDefinition = {

@@ -1,6 +1,6 @@
 import { INDEX_FILE } from "../request/assets.js";
-import { PAGE_EXTENSIONS } from "../request/paths.js";
 import { formatAddress } from "../settings/address.js";
+import { PAGE_EXTENSIONS } from "../text/url-paths.js";
 import { type Site, sendablePattern, staticPattern } from "./site.js";
 import { checkSpellable, lines, preamble } from "./text.js";
 

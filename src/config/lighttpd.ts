@@ -1,5 +1,5 @@
 import { INDEX_FILE } from "../request/assets.js";
-import { PRIVATE_PATTERN } from "../request/paths.js";
+import { PRIVATE_PATTERN } from "../text/url-paths.js";
 import { type Site, sendablePattern } from "./site.js";
 import { checkSpellable, lines, preamble } from "./text.js";
 

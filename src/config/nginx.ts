@@ -1,6 +1,6 @@
 import { INDEX_FILE } from "../request/assets.js";
-import { PAGE_EXTENSIONS, PRIVATE_PATTERN } from "../request/paths.js";
 import { formatAddress } from "../settings/address.js";
+import { PAGE_EXTENSIONS, PRIVATE_PATTERN } from "../text/url-paths.js";
 import { type Site, sendablePattern, staticPattern } from "./site.js";
 import { checkSpellable, inQuotes, lines, preamble } from "./text.js";
 

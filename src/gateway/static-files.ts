@@ -5,8 +5,8 @@ import { join } from "node:path";
 import send from "send";
 import { HttpError } from "../host/scope.js";
 import { INDEX_FILE, isAssetPath } from "../request/assets.js";
-import { isPrivatePath, isStaticPath, PAGE_EXTENSIONS } from "../request/paths.js";
 import type { Settings } from "../settings/settings.js";
+import { isPrivatePath, isStaticPath, PAGE_EXTENSIONS } from "../text/url-paths.js";
 
 /** The URL path of the file to send for `bytePath`, or `null` when the request is the pool's. */
 export async function findStaticFile(bytePath: string, settings: Settings): Promise<string | null> {

@@ -1,5 +1,5 @@
 import { HttpError } from "../host/scope.js";
-import { normalizePath } from "../request/paths.js";
+import { normalizePath } from "../text/url-paths.js";
 
 /** What a request line asks for. */
 export interface Target {

@@ -4,8 +4,8 @@ import type { Stamp } from "../os/stamp.js";
 import type { Settings } from "../settings/settings.js";
 import { byteStringToText, textToByteString } from "../text/bytes.js";
 import { percentDecode, percentEncode } from "../text/percent.js";
-import { INDEX_FILE } from "./assets.js";
-import { isPageName, isPrivatePath, isStaticPath, normalizePath, PAGE_EXTENSIONS } from "./paths.js";
+import { isPageName, isPrivatePath, isStaticPath, normalizePath, PAGE_EXTENSIONS } from "../text/url-paths.js";
+import { INDEX_FILE, isAssetPath } from "./assets.js";
 import type { RequestVariables } from "./variables.js";
 import { WebRoot } from "./web-root.js";
 
@@ -35,6 +35,7 @@ interface Match {
   rest: string;
 }
 
+const NOT_SENT = "the web server should have sent this file: check its configuration, and that it may read the file";
 const APACHE_PREFIX = /^proxy:(?:unix:[^|]*\|)?\w+:\/\/[^/]*/;
 const UNSAFE_IN_PATH = /[^\w/.~!$&'()*+,;=:@-]/g;
 
@@ -127,13 +128,13 @@ export class Locator {
     const { fallback, static: prefixes } = this.settings;
     const tried = this.#root.given + path;
     if (isPrivatePath(path)) throw new NotFound(tried, "a part of its path makes it private");
-    if (isStaticPath(path, prefixes)) throw new NotFound(tried, "files under a static prefix are sent, never run");
-    if (fallback !== null) return { path: fallback, stamp: this.named(fallback, "fallback").stamp, rest: path };
+    const isStatic = isStaticPath(path, prefixes);
+    if (fallback !== null && !isStatic)
+      return { path: fallback, stamp: this.named(fallback, "fallback").stamp, rest: path };
     const stamp = this.#root.stampOf(path);
     if (stamp === null) throw new NotFound(tried, "there is no such file");
-    throw new NotFound(
-      tried,
-      stamp.isFile ? "it is no page, and is sent only from a static prefix" : "it has no index page",
-    );
+    if (!stamp.isFile) throw new NotFound(tried, "it has no index page");
+    const isSendable = isStatic || isAssetPath(path);
+    throw new NotFound(tried, isSendable ? NOT_SENT : "it is no page, and is sent only from a static prefix");
   }
 }

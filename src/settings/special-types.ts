@@ -1,7 +1,7 @@
 // The kinds of value that only one or two settings take.
 import { isIP } from "node:net";
-import { isPageName, normalizePath, PAGE_EXTENSIONS } from "../request/paths.js";
 import { canonicalCharset, isWideCharset } from "../text/charset.js";
+import { isPageName, normalizePath, PAGE_EXTENSIONS } from "../text/url-paths.js";
 import { formatAddress, parseAddress, parseTcpAddress } from "./address.js";
 import { filePath, matching, refuseWindowsPath, scalar, type ValueType } from "./value-types.js";
 

@@ -6,10 +6,10 @@ import type { Variables } from "../host/scope.js";
 import { log } from "../log/log.js";
 import { UserError } from "../log/user-error.js";
 import { describeError } from "../os/system-error.js";
-import { isPageName } from "../request/paths.js";
 import { type Exchange, Site } from "../request/site.js";
 import { RequestVariables } from "../request/variables.js";
 import type { Settings } from "../settings/settings.js";
+import { isPageName } from "../text/url-paths.js";
 import { environmentVariables, LONE_PROCESS } from "./process.js";
 import { readInput, writeOutput } from "./streams.js";
 

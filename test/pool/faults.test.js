@@ -73,14 +73,18 @@ test.serial("a page past memory-limit is a 500 that names the setting", async (t
   t.is(await site.text("/pid.js"), pid);
 });
 
-for (const [title, timeout, cause] of [
-  ["aborts its process", 0, "signal SIGABRT"],
-  ["is stuck inside V8", 0.1, "killed, since its page ran past the timeout"],
+// No heap check or timeout interrupts these calls.
+for (const [title, code, timeout, cause] of [
+  ["aborts its process", "Array(1e8).fill(0)", 0, "signal SIGABRT"],
+  [
+    "is stuck inside V8",
+    "[].includes.call({ length: 2 ** 53 - 1 }, 1)",
+    0.1,
+    "killed, since its page ran past the timeout",
+  ],
 ]) {
   test.serial(`a page that ${title} is a 502, and the log names it`, async (t) => {
-    // No heap check or timeout interrupts this call. With little memory it crawls, and with more it runs out.
-    const settings = { ...ONE_WORKER, timeout, "memory-limit": timeout ? "32MB" : "256MB" };
-    const site = await serve(t, { ...PAGES, "huge.js": `Array(1e8).fill(0);` }, settings);
+    const site = await serve(t, { ...PAGES, "huge.js": code }, { ...ONE_WORKER, timeout });
     t.is((await site.request("/huge.js")).status, 502);
     t.is((await site.logged(`worker died: ${cause}`)).page, join(site.root, "huge.js"));
     await site.text("/pid.js");

@@ -3,6 +3,7 @@ import { symlinkSync } from "node:fs";
 import { join } from "node:path";
 import test from "ava";
 import { WHERE } from "../e2e/pages.js";
+import { jsfpm } from "../support/command.js";
 import { connectTo, serveFastcgi } from "../support/fastcgi.js";
 import { shared } from "../support/requires.js";
 
@@ -47,4 +48,11 @@ test.serial("a symlink is followed inside the web root, and not out of it", asyn
     t.is(await ask(t, path), 404);
     await site.logged(`${path}: a symlink leads out of the web root`);
   }
+});
+
+test("a file that the web server should have sent is a 404 that says so", async (t) => {
+  const site = await serveFastcgi(t, { "static/site.css": "a" });
+  const { stdout } = await jsfpm(["request", site.addresses.fastcgi, "/static/site.css"]);
+  t.regex(stdout, /404/);
+  await site.logged(/site\.css: the web server should have sent this file/);
 });
