@@ -23,6 +23,8 @@ const AFTER_END_MS = 100;
 const LARGE_ALLOCATION_MS = 2;
 /** Compiled code lives in the isolate's heap, where it takes several times its length. */
 const CODE_SHARE_OF_MEMORY = 1 / 16;
+/** What a page leaves in the heap would count against the next one. */
+const LEFTOVER_SHARE_OF_MEMORY = 1 / 4;
 
 /** A relative path with nothing to resolve. */
 const PLAIN_PATH = /^[^./][^/]*(?:\/[^./][^/]*)*$/;
@@ -40,6 +42,7 @@ export class Engine {
   #failure: Failure | null = null;
   #sourceError: SourceError | null = null;
   #isContextUsed = false;
+  #isCrowded = false;
   #lastPage = "";
   readonly #spoilers = new Set<string>();
 
@@ -76,7 +79,7 @@ export class Engine {
     }
     const hasFired = this.#machine.watchdog.stop();
     const isLong = performance.now() - start > LARGE_ALLOCATION_MS;
-    if (hasFired || this.#machine.isDisposed || (isLong && this.#machine.isOverLimit)) {
+    if (hasFired || this.#machine.isDisposed || (isLong && !this.#weighHeap())) {
       this.#end(hasFired ? hostFailure(request.deadline.timeoutError()) : this.#memoryFailure());
       this.#replaceMachine();
     }
@@ -97,10 +100,8 @@ export class Engine {
 
   /** Does now what the next request would have to do first. */
   tidy(): void {
-    if (!this.#isContextUsed) return;
-    if (this.settings.isolation === "fresh") this.#machine.replaceContext();
-    else if (!this.#machine.call("wipe")) this.#replaceSpoiledContext();
-    this.#isContextUsed = false;
+    if (this.#isCrowded) this.#makeRoom();
+    else if (this.#isContextUsed) this.#wipe();
   }
 
   close(): void {
@@ -111,8 +112,35 @@ export class Engine {
     return this.memory.control[Control.state] === State.ended;
   }
 
+  #wipe(): void {
+    if (this.settings.isolation === "fresh") this.#machine.replaceContext();
+    else if (!this.#machine.call("wipe")) this.#replaceSpoiledContext();
+    this.#isContextUsed = false;
+  }
+
+  /** `false` if it is over the limit. */
+  #weighHeap(): boolean {
+    const { ofHeap, withBuffers } = this.#machine.fullness;
+    this.#isCrowded = withBuffers > LEFTOVER_SHARE_OF_MEMORY;
+    return ofHeap <= 1;
+  }
+
+  /** Mostly it is garbage, and the compiled code can stay. */
+  #makeRoom(): void {
+    try {
+      this.#wipe();
+      this.#machine.collectGarbage();
+      this.#weighHeap();
+    } catch (error) {
+      // The heap was too full even for this.
+      if (!this.#machine.isDisposed) throw error;
+    }
+    if (this.#isCrowded) this.#replaceMachine();
+  }
+
   #start(request: RequestScope, program: Program): CachedScript {
     const isPrompt = "isPrompt" in program && program.isPrompt;
+    if (!isPrompt && this.#isCrowded) this.#makeRoom();
     if (!isPrompt && this.#machine.scripts.size > this.settings.memoryLimit * CODE_SHARE_OF_MEMORY)
       this.#replaceMachine();
     const machine = this.#machine;
@@ -202,7 +230,7 @@ export class Engine {
   #replaceMachine(): void {
     this.#machine.close();
     this.#machine = new Machine(this.settings, this.#bridge);
-    this.#isContextUsed = false;
+    this.#isContextUsed = this.#isCrowded = false;
   }
 
   #pageCalls(): Implementation<PageCalls> {

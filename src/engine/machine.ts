@@ -44,10 +44,15 @@ export class Machine {
     return this.#isolate.isDisposed;
   }
 
-  /** isolated-vm looks only when it collects garbage, which a page that makes one huge array may never cause. */
-  get isOverLimit(): boolean {
-    const { used_heap_size: used } = this.#isolate.getHeapStatisticsSync();
-    return used > this.settings.memoryLimit + 2 * SEMI_SPACE_MB * 2 ** 20;
+  /**
+   * The share of `memory-limit` that is taken, garbage included, beyond the young generation. isolated-vm looks only
+   * when it collects garbage, which a page that makes one huge array may never cause.
+   */
+  get fullness(): { ofHeap: number; withBuffers: number } {
+    const { used_heap_size: used, externally_allocated_size: buffers } = this.#isolate.getHeapStatisticsSync();
+    const { memoryLimit } = this.settings;
+    const ofHeap = (used - 2 * SEMI_SPACE_MB * 2 ** 20) / memoryLimit;
+    return { ofHeap, withBuffers: ofHeap + buffers / memoryLimit };
   }
 
   /** The arguments must be primitives. */
@@ -77,8 +82,11 @@ export class Machine {
   collectGarbage(): void {
     if (this.#gc === null) {
       setFlagsFromString("--expose-gc");
-      this.#gc = this.#isolate.createContextSync().evalSync("gc", { reference: true });
-      setFlagsFromString("--no-expose-gc");
+      try {
+        this.#gc = this.#isolate.createContextSync().evalSync("gc", { reference: true });
+      } finally {
+        setFlagsFromString("--no-expose-gc");
+      }
     }
     this.#gc.applySync();
   }

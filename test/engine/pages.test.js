@@ -228,3 +228,18 @@ test("memory-limit holds for one huge array as for many small ones, and garbage 
   const churn = pageWith(pool, "for (var i = 0; i < 60; i++) var last = Array(1e6).fill(i); printf(last[0])");
   for (let round = 0; round < 5; round++) t.is(await pool.text(churn), "59");
 });
+
+test("the memory that one page took does not count against the next", async (t) => {
+  const big = "Array.from({ length: 20 }, () => Array(2 ** 17).fill(0))";
+  const files = { "_big.js": `exports.big = ${big}`, "next.js": `const big = ${big}; Server.gc(); printf(big.length)` };
+  const pool = await serve(t, files, { "memory-limit": "32MB" });
+  for (const code of [
+    "require('./_big.js')",
+    `try { throw ${big}; } catch {}`,
+    `const big = ${big}; setTimeout(() => big, 1000); Server.quit()`,
+    "var all = []; try { for (;;) all.push(new Uint8Array(1e6)); } catch {}",
+  ]) {
+    await pool.request(pageWith(pool, code));
+    t.is(await pool.text("/next.js"), "20", code);
+  }
+});
