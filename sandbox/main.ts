@@ -38,7 +38,6 @@ const entries: Entries = {
 
   begin(id, isAsync, query, printsValue) {
     if (!wipeSlate(true)) return false;
-    request.serial++;
     request.query = query;
     run(id, isAsync, printsValue);
     return true;

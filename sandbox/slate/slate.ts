@@ -1,6 +1,7 @@
 // The clean slate: sets a context up, and puts it back between requests. docs/architecture.md has the whole picture.
 import type { Globals } from "../api.js";
 import { apply, defineProperty, descriptorOf, hasOwn } from "../primordials.js";
+import { forgetRequest } from "../request.js";
 import { Group, putBuiltInsBack } from "./built-ins.js";
 import { installHooks } from "./hooks.js";
 import { global, type Name, nameFor, offeredNames, permanentNames } from "./name.js";
@@ -43,6 +44,7 @@ export function prepareSlate(globals: Globals, isReused: boolean): void {
 
 /** `false` if the context cannot be used again. With `opens`, a request follows at once. */
 export function wipeSlate(opens: boolean): boolean {
+  forgetRequest();
   if (isUsed && !(putBuiltInsBack() && clearScope())) return false;
   isUsed = opens;
   if (!opens) return true;

@@ -89,7 +89,8 @@ export class WorkerProcess {
       watcher.close();
       closeSync(channel);
       this.slot.children.forEach(killGroup);
-      events.exited(this, signal ? `signal ${signal}` : code === 0 ? null : `exit code ${code}`);
+      const cause = this.stderr.includes("is_heap_oom = 1") ? ", since its page ran past memory-limit" : "";
+      events.exited(this, signal ? `signal ${signal}${cause}` : code === 0 ? null : `exit code ${code}`);
     });
   }
 

@@ -75,7 +75,7 @@ test.serial("a page past memory-limit is a 500 that names the setting", async (t
 
 // No heap check or timeout interrupts these calls.
 for (const [title, code, timeout, cause] of [
-  ["aborts its process", "Array(1e8).fill(0)", 0, "signal SIGABRT"],
+  ["aborts its process", "Array(1e8).fill(0)", 0, "signal SIGABRT, since its page ran past memory-limit"],
   [
     "is stuck inside V8",
     "[].includes.call({ length: 2 ** 53 - 1 }, 1)",
