@@ -75,7 +75,12 @@ test.serial("a page past memory-limit is a 500 that names the setting", async (t
 
 // No heap check or timeout interrupts these calls.
 for (const [title, code, timeout, cause] of [
-  ["aborts its process", "Array(1e8).fill(0)", 0, "signal SIGABRT, since its page ran past memory-limit"],
+  [
+    "aborts its process",
+    "for (const map = new Map(); ; ) map.set(map.size, 0)",
+    0,
+    "signal SIGABRT, since its page ran past memory-limit",
+  ],
   [
     "is stuck inside V8",
     "[].includes.call({ length: 2 ** 53 - 1 }, 1)",
@@ -84,7 +89,7 @@ for (const [title, code, timeout, cause] of [
   ],
 ]) {
   test.serial(`a page that ${title} is a 502, and the log names it`, async (t) => {
-    const site = await serve(t, { ...PAGES, "huge.js": code }, { ...ONE_WORKER, timeout });
+    const site = await serve(t, { ...PAGES, "huge.js": code }, { ...ONE_WORKER, timeout, "memory-limit": "32MB" });
     t.is((await site.request("/huge.js")).status, 502);
     t.is((await site.logged(`worker died: ${cause}`)).page, join(site.root, "huge.js"));
     await site.text("/pid.js");
