@@ -217,9 +217,9 @@ test("more code than the memory limit could hold is served in turn", async (t) =
 test("memory-limit holds for one huge array as for many small ones, and garbage does not count", async (t) => {
   const pool = await serve(t, {}, { "memory-limit": "32MB" });
   for (const code of [
-    "Array(3e7).fill(0)",
+    "var held = Array(3e7).fill(0)",
     "for (var all = []; ; ) all.push([all.length])",
-    "'x'.repeat(1e8).indexOf('y')",
+    "var held = 'x'.repeat(1e8); held.indexOf('y')",
   ]) {
     const page = pageWith(pool, code);
     t.is((await pool.request(page)).status, 500, code);
