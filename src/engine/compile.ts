@@ -6,7 +6,7 @@ import { decodeTextFile } from "../text/charset.js";
 import { childrenOf } from "./language/scopes.js";
 import { type Fail, parsePlain } from "./language/syntax.js";
 import { type KnownNames, rewrite } from "./rewrite.js";
-import { type Origin, type ReadText, SourceError, type SourceKind } from "./source.js";
+import { type Origin, originOf, type ReadText, SourceError, type SourceKind } from "./source.js";
 import { translate } from "./translate.js";
 
 const TOO_DEEP = "Not enough stack space for this chain of operators or else-ifs: split it into several statements";
@@ -52,7 +52,7 @@ export function compile(
   const plain = source.code.replace(/^#!/, "//");
   const fail: Fail = (reason, offset) => {
     const { line, column } = getLineInfo(plain, offset);
-    const origin = origins?.[line - 1] ?? { file, line };
+    const origin = originOf(file, origins, line);
     throw new SourceError(reason, origin.file, origin.line, column + 1);
   };
   const program = parsePlain(plain, kind, fail);

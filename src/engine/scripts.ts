@@ -6,7 +6,7 @@ import { decodeTextFile } from "../text/charset.js";
 import { type CompileJob, compile } from "./compile.js";
 import type { Isolate, Script } from "./isolated-vm.js";
 import type { KnownNames } from "./rewrite.js";
-import { SourceError, type SourceKind } from "./source.js";
+import { originOf, SourceError, type SourceKind } from "./source.js";
 import { StackMap } from "./stack.js";
 
 interface Dependency {
@@ -88,7 +88,7 @@ export class Scripts {
       // Syntax that is newer than this Node's V8.
       const [, reason, line, column] = /^(.*) \[.*:(\d+):(\d+)\]$/s.exec((error as Error).message) ?? [];
       if (reason === undefined) throw error;
-      const origin = origins?.[Number(line) - 1] ?? { file, line: Math.max(1, Number(line)) };
+      const origin = originOf(file, origins, Math.max(1, Number(line)));
       throw new SourceError(reason, origin.file, origin.line, Number(column));
     }
     this.size += code.length + SCRIPT_OVERHEAD;

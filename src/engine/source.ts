@@ -13,6 +13,11 @@ export interface Source {
   origins?: Origin[];
 }
 
+/** Where a line of the code that was made from `file` came from. */
+export function originOf(file: string, origins: Source["origins"], line: number): Origin {
+  return origins?.[line - 1] ?? { file, line };
+}
+
 /** Reads a file as text, and notes that the script is out of date once the file changes. */
 export type ReadText = (file: string) => string;
 

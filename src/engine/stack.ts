@@ -1,5 +1,5 @@
 import type { Frame } from "./failure.js";
-import type { Origin, SourceKind } from "./source.js";
+import { type Origin, originOf, type SourceKind } from "./source.js";
 
 const NAMED_FRAME = /^ {4}at (?:async )?(.*?) \((.*):(\d+):\d+\)$/;
 const BARE_FRAME = /^ {4}at (?:async )?()(.*):(\d+):\d+$/;
@@ -21,7 +21,7 @@ export class StackMap {
       const script = this.#scripts.get(path);
       const line = Number(number);
       if (!script || line < 1) return [];
-      const { file, line: originalLine } = script.origins?.[line - 1] ?? { file: script.file, line };
+      const { file, line: originalLine } = originOf(script.file, script.origins, line);
       return [{ file, line: originalLine, name: name.replace(/^Object\.<anonymous>$/, "") }];
     });
   }

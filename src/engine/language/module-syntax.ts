@@ -2,7 +2,7 @@
 import { type AnyNode, type ExportDefaultDeclaration, getLineInfo, type Identifier } from "acorn";
 import type MagicString from "magic-string";
 import { lazyPackage } from "../../os/lazy.js";
-import { LINE_BREAK, type Origin, type Source, SourceError, type SourceKind } from "../source.js";
+import { LINE_BREAK, type Origin, originOf, type Source, SourceError, type SourceKind } from "../source.js";
 import { Links, linkCode } from "./links.js";
 import { type Scope, walk } from "./scopes.js";
 import { type Fail, parseWithModules, stringLiteral } from "./syntax.js";
@@ -176,7 +176,7 @@ class Rewrite {
 
   #originAt(offset: number): Origin {
     const { line } = getLineInfo(this.source.code, offset);
-    return this.source.origins?.[line - 1] ?? { file: this.file, line };
+    return originOf(this.file, this.source.origins, line);
   }
 
   readonly #fail: Fail = (reason, offset) => {
