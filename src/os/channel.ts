@@ -1,11 +1,11 @@
 // A socket pair that carries two numbers and perhaps a descriptor in each message (SCM_RIGHTS). 64-bit Linux only.
 import koffi from "koffi";
 import { cFunction, errno, errnos, systemError } from "./libc.js";
+import { AF_UNIX, SOCK_CLOEXEC, SOCK_STREAM, SOL_SOCKET } from "./socket-constants.js";
 
 type Transfer = (fd: number, header: BigUint64Array, flags: number) => number;
 
-const [AF_UNIX, SOCK_STREAM, SOL_SOCKET, SCM_RIGHTS] = [1, 1, 1, 1];
-const SOCK_CLOEXEC = 0o2000000;
+const SCM_RIGHTS = 1;
 const MSG_CMSG_CLOEXEC = 0x40000000;
 const [MESSAGE_BYTES, CMSG_LEN, CMSG_SPACE] = [8, 20, 24];
 

@@ -1,13 +1,13 @@
 // Calls on connected sockets. Node's own throw an Error for EAGAIN, which costs more than a whole request.
 import { closeSync } from "node:fs";
 import { cFunction, errno, errnos, systemError } from "./libc.js";
+import { AF_INET, AF_INET6, SOCK_CLOEXEC } from "./socket-constants.js";
 
 type Transfer = (fd: number, bytes: Uint8Array, length: number, flags: number) => number;
 type Accept = (fd: number, address: Uint8Array, length: Int32Array, flags: number) => number;
 
-const SOCK_NONBLOCK_CLOEXEC = 0o4000 | 0o2000000;
+const SOCK_NONBLOCK = 0o4000;
 const [SHUT_WR, SHUT_RDWR] = [1, 2];
-const [AF_INET, AF_INET6] = [2, 10];
 
 const cRecv = cFunction<Transfer>("long recv(int, void *, size_t, int)");
 const cSend = cFunction<Transfer>("long send(int, const void *, size_t, int)");
@@ -38,7 +38,7 @@ const peerLength = new Int32Array(1);
 /** A non-blocking connection, or `null` when none is waiting. */
 export function accept(listener: number): number | null {
   peerLength[0] = peer.length;
-  const fd = cAccept(listener, peer, peerLength, SOCK_NONBLOCK_CLOEXEC);
+  const fd = cAccept(listener, peer, peerLength, SOCK_NONBLOCK | SOCK_CLOEXEC);
   if (fd >= 0) return fd;
   if (outcome(fd) === WOULD_BLOCK || errno() === errnos.ECONNABORTED) return null;
   throw systemError("accept");

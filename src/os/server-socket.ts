@@ -1,14 +1,10 @@
 // Listening sockets as bare descriptors. libuv never sees them: it would accept the workers' connections.
 import { closeSync } from "node:fs";
 import { cFunction, errno, errnos, systemError } from "./libc.js";
+import { AF_INET, AF_INET6, AF_UNIX, SOCK_STREAM, SOL_SOCKET } from "./socket-constants.js";
 
 export type SocketAddress = { path: string } | { host: string; port: number };
 
-const AF_UNIX = 1;
-const AF_INET = 2;
-const AF_INET6 = 10;
-const SOCK_STREAM = 1;
-const SOL_SOCKET = 1;
 const SO_REUSEADDR = 2;
 const IPPROTO_TCP = 6;
 const TCP_NODELAY = 1;
